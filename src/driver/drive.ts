@@ -1,0 +1,48 @@
+import { hasCode } from '../errors.ts'
+import type { Io } from '../info.ts'
+import type { Limits } from '../options.ts'
+import type { Source } from '../sources/source.ts'
+import { Hole, View } from '../view.ts'
+import { Deadline } from './deadline.ts'
+import { Loader } from './loader.ts'
+
+export type Parser<T> = (view: View) => T
+
+/** Runs a parser over a source. A file that changes meanwhile is started again once, on the same budget. */
+export async function drive<T>(
+  source: Source,
+  parse: Parser<T>,
+  limits: Limits,
+  signal: AbortSignal | undefined,
+): Promise<{ result: T; io: Io }> {
+  const deadline = new Deadline(limits.timeoutMs, signal)
+  const io: Io = { requests: 0, bytesRead: 0, ranges: [] }
+  const attempt = () => runUntilAnswered(parse, new Loader(source, limits, deadline, io))
+  try {
+    const result = await attempt().catch((error: unknown) => {
+      if (!hasCode(error, 'source_changed')) throw error
+      return attempt()
+    })
+    return { result, io: { ...io, ranges: io.ranges.filter(([start, end]) => start < end) } }
+  } finally {
+    deadline.release()
+  }
+}
+
+async function runUntilAnswered<T>(parse: Parser<T>, loader: Loader): Promise<T> {
+  let answered = false
+  try {
+    for (;;) {
+      try {
+        const result = parse(View.withHoles(loader.file))
+        answered = true
+        return result
+      } catch (thrown) {
+        if (!(thrown instanceof Hole)) throw thrown
+        await loader.fill(thrown)
+      }
+    }
+  } finally {
+    loader.close(answered)
+  }
+}

@@ -1,0 +1,85 @@
+import { type ProbeError, sourceChanged } from '../errors.ts'
+import type { Loaded } from '../view.ts'
+
+// Small chunks share a page, so that an origin that drips bytes cannot cost an object for each.
+const PAGE = 4096
+
+interface Run {
+  start: number
+  bytes: Uint8Array
+  /** `bytes`, and the free room after them. */
+  page: Uint8Array
+}
+
+/** The parts of a file that have been read. Memory follows the bytes held, never their offsets. */
+export class SparseFile implements Loaded {
+  limit = Number.POSITIVE_INFINITY
+  size: number | undefined
+  refusal: ProbeError | undefined
+  held = 0
+  /** Sorted, and never overlapping. */
+  private readonly runs: Run[] = []
+
+  runAt(at: number): Run | undefined {
+    const run = this.runs[this.indexAfter(at) - 1]
+    return run && at < run.start + run.bytes.length ? run : undefined
+  }
+
+  /** The first offset from `at` on that is not held. */
+  heldUntil(at: number): number {
+    let end = at
+    for (let run = this.runAt(end); run; run = this.runAt(end)) end = run.start + run.bytes.length
+    return end
+  }
+
+  /** The stretch that is not held around an offset. */
+  gapAround(at: number): { start: number; end: number } {
+    const index = this.indexAfter(at)
+    const before = this.runs[index - 1]
+    return { start: before ? before.start + before.bytes.length : 0, end: this.runs[index]?.start ?? this.limit }
+  }
+
+  /** Copies a chunk in. Bytes that arrive twice must agree, which catches a change that no validator shows. */
+  add(start: number, chunk: Uint8Array): void {
+    for (let at = start; at < start + chunk.length; ) {
+      const rest = chunk.subarray(at - start)
+      const run = this.runAt(at)
+      if (run) {
+        const known = run.bytes.subarray(at - run.start, at - run.start + rest.length)
+        if (known.some((byte, i) => byte !== rest[i])) throw sourceChanged()
+        at += known.length
+      } else {
+        at += this.store(at, rest)
+      }
+    }
+  }
+
+  /** Stores what fits before the next run, and returns how much that was. */
+  private store(at: number, chunk: Uint8Array): number {
+    const index = this.indexAfter(at)
+    const bytes = chunk.subarray(0, (this.runs[index]?.start ?? Number.POSITIVE_INFINITY) - at)
+    let run = this.runs[index - 1]
+    if (!run || run.start + run.bytes.length !== at || run.bytes.length === run.page.length) {
+      const page = new Uint8Array(Math.max(PAGE, bytes.length))
+      run = { start: at, bytes: page.subarray(0, 0), page }
+      this.runs.splice(index, 0, run)
+    }
+    const fitting = bytes.subarray(0, run.page.length - run.bytes.length)
+    run.page.set(fitting, run.bytes.length)
+    run.bytes = run.page.subarray(0, run.bytes.length + fitting.length)
+    this.held += fitting.length
+    return fitting.length
+  }
+
+  /** The index of the first run that starts after an offset. */
+  private indexAfter(at: number): number {
+    let low = 0
+    let high = this.runs.length
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if ((this.runs[middle] as Run).start <= at) low = middle + 1
+      else high = middle
+    }
+    return low
+  }
+}

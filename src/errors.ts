@@ -1,0 +1,43 @@
+export const ERROR_CODES = [
+  'invalid_input',
+  'url_not_allowed',
+  'empty',
+  'unsupported_format',
+  'truncated',
+  'corrupt',
+  'limit_exceeded',
+  'not_found',
+  'upstream_status',
+  'network',
+  'too_many_redirects',
+  'source_changed',
+  'timeout',
+] as const
+
+export type ErrorCode = (typeof ERROR_CODES)[number]
+
+/** Every failure of a probe. Branch on `code`; `message` names the cause for people. */
+export class ProbeError extends Error {
+  override readonly name = 'ProbeError'
+  readonly code: ErrorCode
+  /** The HTTP status that the origin or store answered with, where there was one. */
+  declare readonly upstreamStatus?: number
+
+  constructor(code: ErrorCode, message: string, details: { upstreamStatus?: number; cause?: unknown } = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause })
+    this.code = code
+    if (details.upstreamStatus !== undefined) this.upstreamStatus = details.upstreamStatus
+  }
+}
+
+export const corrupt = (message: string): ProbeError => new ProbeError('corrupt', message)
+
+export const invalidInput = (message: string): ProbeError => new ProbeError('invalid_input', message)
+
+export const sourceChanged = (): ProbeError =>
+  new ProbeError('source_changed', 'The file changed while it was being read')
+
+export const hasCode = (error: unknown, ...codes: ErrorCode[]): error is ProbeError =>
+  error instanceof ProbeError && codes.includes(error.code)
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))

@@ -1,0 +1,51 @@
+// ISO/IEC 14496-12 §4.2: the boxes of HEIF, AVIF, CR3, JPEG 2000 and JPEG XL.
+import { corrupt } from '../../errors.ts'
+import { fourcc, type Range, type View } from '../../view.ts'
+
+/** The range is that of the content, after the size and type. */
+export interface Box extends Range {
+  type: number
+}
+
+export const WHOLE_FILE: Range = { start: 0, end: Number.POSITIVE_INFINITY }
+
+/** The box at an offset, or nothing at the end of its parent. Each ends after it starts, so a walk always advances. */
+export function boxAt(view: View, at: number, parentEnd: number): Box | undefined {
+  if (at + 8 > parentEnd) return undefined
+  if (parentEnd === Number.POSITIVE_INFINITY && !view.reaches(at + 1)) return undefined
+  const declared = view.u32(at)
+  const type = view.u32(at + 4)
+  if (declared === 0) return { type, start: at + 8, end: parentEnd }
+  const start = at + (declared === 1 ? 16 : 8)
+  const end = at + (declared === 1 ? view.uint(at + 8, 8) : declared)
+  if (end < start || end > Number.MAX_SAFE_INTEGER) throw corrupt('A box has an impossible size')
+  return { type, start, end: Math.min(end, parentEnd) }
+}
+
+/** The first child of a type for which `accept`, if given, holds. */
+export function findBox(view: View, parent: Range, type: string, accept?: (box: Box) => boolean): Box | undefined {
+  const wanted = fourcc(type)
+  for (let box = boxAt(view, parent.start, parent.end); box; box = boxAt(view, box.end, parent.end)) {
+    if (box.type === wanted && (!accept || accept(box))) return box
+  }
+  return undefined
+}
+
+export function findPath(view: View, parent: Range, ...path: string[]): Range | undefined {
+  let found: Range | undefined = parent
+  for (const type of path) found &&= findBox(view, found, type)
+  return found
+}
+
+/** The content past a box's own fields, such as a full box's version and flags. */
+export const skip = ({ start, end }: Range, length: number): Range => ({ start: start + length, end })
+
+const MAX_FTYP = 4096
+
+/** Whether `ftyp` names one of these brands, as its major brand or as a compatible one. */
+export function hasBrand(view: View, brands: readonly number[]): boolean {
+  if (!view.is(4, 'ftyp')) return false
+  const end = Math.min(view.u32(0), MAX_FTYP)
+  for (let at = 8; at + 4 <= end; at += at === 8 ? 8 : 4) if (brands.includes(view.u32(at))) return true
+  return false
+}

@@ -1,0 +1,65 @@
+// ISO/IEC 23008-12 §7: image sequences, which are stored as the tracks of a movie.
+import type { Orientation, Size } from '../../info.ts'
+import type { Range, View } from '../../view.ts'
+import { orientationOf } from '../format.ts'
+import { type Box, boxAt, findBox, findPath, skip, WHOLE_FILE } from './boxes.ts'
+
+export interface Sequence extends Size {
+  frames: number | undefined
+  orientation: Orientation
+  /** The boxes in the sample entry, which are the same as an item's properties. */
+  properties: Box[]
+  /** The `auxi` box of the auxiliary track, if there is one. */
+  auxiliary: Range | undefined
+}
+
+// The fixed fields of a VisualSampleEntry, 14496-12 §12.1.3.
+const SAMPLE_ENTRY_FIELDS = 78
+const MAX_PROPERTIES = 64
+
+export function readSequence(view: View): Sequence | undefined {
+  const movie = findBox(view, WHOLE_FILE, 'moov')
+  if (!movie) return undefined
+  const track = findTrack(view, movie, 'pict') ?? findTrack(view, movie, 'vide')
+  const entry = track && sampleEntry(view, track)
+  if (!track || !entry) return undefined
+
+  const properties: Box[] = []
+  let box = boxAt(view, entry.start + SAMPLE_ENTRY_FIELDS, entry.end)
+  for (; box && properties.length < MAX_PROPERTIES; box = boxAt(view, box.end, entry.end)) properties.push(box)
+
+  const sampleSizes = findPath(view, track, 'mdia', 'minf', 'stbl', 'stsz')
+  const auxiliaryTrack = findTrack(view, movie, 'auxv')
+  const auxiliaryEntry = auxiliaryTrack && sampleEntry(view, auxiliaryTrack)
+  return {
+    width: view.u16(entry.start + 24),
+    height: view.u16(entry.start + 26),
+    frames: (sampleSizes && view.u32(sampleSizes.start + 8)) || undefined,
+    orientation: trackOrientation(view, track),
+    properties,
+    auxiliary: auxiliaryEntry && findBox(view, skip(auxiliaryEntry, SAMPLE_ENTRY_FIELDS), 'auxi'),
+  }
+}
+
+function findTrack(view: View, movie: Range, handler: string): Box | undefined {
+  return findBox(view, movie, 'trak', (track) => {
+    const box = findPath(view, track, 'mdia', 'hdlr')
+    return box !== undefined && view.is(box.start + 8, handler)
+  })
+}
+
+function sampleEntry(view: View, track: Range): Box | undefined {
+  const entries = findPath(view, track, 'mdia', 'minf', 'stbl', 'stsd')
+  return entries && boxAt(view, entries.start + 8, entries.end)
+}
+
+/** The track's matrix sends (x, y) to (ax + cy, bx + dy), with y pointing down. */
+function trackOrientation(view: View, track: Range): Orientation {
+  const header = findBox(view, track, 'tkhd')
+  if (!header) return 1
+  const matrix = header.start + (view.u8(header.start) === 1 ? 52 : 40)
+  const [a, b, c, d] = [view.i32(matrix), view.i32(matrix + 4), view.i32(matrix + 12), view.i32(matrix + 16)]
+  // A left-to-right mirror changes a and c only, so b and d give the turn.
+  const turns = d < 0 ? 2 : b < 0 ? 1 : b > 0 ? 3 : 0
+  return orientationOf(turns, a * d - b * c < 0)
+}

@@ -1,0 +1,58 @@
+// ITU-T T.81 annex B: the marker segments before a JPEG's first scan.
+import { corrupt } from '../../errors.ts'
+import type { Range, View } from '../../view.ts'
+
+export const APP0 = 0xe0
+export const SOS = 0xda
+const SOI = 0xd8
+const EOI = 0xd9
+
+// Decoders skip stray bytes without limit. A bound keeps a file that is no JPEG from being read to its end.
+const MAX_STRAY_BYTES = 1024 * 1024
+
+/** A cursor over the segments. `start` and `end` are those of the current one's content. */
+export class Segments implements Range {
+  marker = SOI
+  start: number
+  end: number
+  private readonly view: View
+  private strayBytes = 0
+
+  constructor(view: View, fileStart = 0) {
+    this.view = view
+    this.start = this.end = fileStart + 2
+  }
+
+  /** Steps to the next segment. False at the first scan, where the header ends. */
+  next(): boolean {
+    const { view } = this
+    for (let at = this.end; ; at++) {
+      const marker = view.u16(at) - 0xff00
+      if (marker >= 0xc0 && marker < 0xff && (marker < 0xd0 || marker > EOI)) {
+        this.marker = marker
+        this.start = at + 4
+        if (marker === SOS) return false
+        this.end = at + 2 + Math.max(2, view.u16(at + 2))
+        return true
+      }
+      // §B.5: a stream of tables may end, and the image follow it.
+      if (marker === EOI && !view.is(at + 2, '\xff\xd8')) throw corrupt('The JPEG ends before any image data')
+      if (++this.strayBytes > MAX_STRAY_BYTES) throw corrupt('The JPEG has over 1 MiB of bytes that are in no segment')
+    }
+  }
+
+  /** Whether this is an application segment of a number, whose content starts with a name. */
+  isApp(number: number, name: string): boolean {
+    return this.marker === APP0 + number && this.end - this.start >= name.length && this.view.is(this.start, name)
+  }
+}
+
+/** The content of each application segment of a number and name, after that name. */
+export function appSegments(view: View, number: number, name: string, most: number, fileStart = 0): Range[] {
+  const found: Range[] = []
+  const segment = new Segments(view, fileStart)
+  while (found.length < most && segment.next()) {
+    if (segment.isApp(number, name)) found.push({ start: segment.start + name.length, end: segment.end })
+  }
+  return found
+}

@@ -1,0 +1,54 @@
+// What TIFF and the camera raws built on it share: finding the main image, and the metadata beside it.
+import type { Size } from '../../info.ts'
+import type { View } from '../../view.ts'
+import type { Format } from '../format.ts'
+import { Resource, resourceIn } from './photoshop-resources.ts'
+import { type Directory, openTiff, Tag } from './tiff-directory.ts'
+
+const MAX_SUB_DIRECTORIES = 16
+const COLOR_FILTER_ARRAY = 32803
+const LINEAR_RAW = 34892
+
+export const isTiff = (view: View): boolean =>
+  view.is(0, 'II*\0') || view.is(0, 'MM\0*') || view.is(0, 'II+\0') || view.is(0, 'MM\0+')
+
+export const tiffMetadata = {
+  exif: (view) => openTiff(view),
+  iptc(view) {
+    const first = openTiff(view)
+    return first.block(Tag.Iptc) ?? resourceIn(first.block(Tag.Photoshop), Resource.Iptc)
+  },
+  xmp: (view) => openTiff(view).block(Tag.Xmp),
+  icc: (view) => openTiff(view).block(Tag.Icc),
+} satisfies Partial<Format>
+
+export function sizeIn(directory: Directory | undefined, widthTag: number, heightTag: number): Size | undefined {
+  const width = directory?.number(widthTag)
+  const height = directory?.number(heightTag)
+  return width && height ? { width: Math.round(width), height: Math.round(height) } : undefined
+}
+
+export const imageSize = (directory: Directory | undefined): Size | undefined =>
+  sizeIn(directory, Tag.Width, Tag.Height)
+
+/** Bit 0 of the subfile type marks a thumbnail or preview, and bit 2 a mask. */
+export const isMainImage = (directory: Directory): boolean => ((directory.number(Tag.SubfileType) ?? 0) & 5) === 0
+
+export function holdsSensorData(directory: Directory): boolean {
+  const photometric = directory.number(Tag.Photometric)
+  return photometric === COLOR_FILTER_ARRAY || photometric === LINEAR_RAW
+}
+
+/** The first directory or one of its SubIFDs. */
+export function findImage(first: Directory, accept: (directory: Directory) => boolean): Directory | undefined {
+  if (accept(first)) return first
+  const count = Math.min(first.count(Tag.SubIfds), MAX_SUB_DIRECTORIES)
+  for (let index = 0; index < count; index++) {
+    const child = first.child(Tag.SubIfds, index)
+    if (child && accept(child)) return child
+  }
+  return undefined
+}
+
+export const findSensorImage = (first: Directory): Directory | undefined =>
+  findImage(first, (directory) => isMainImage(directory) && holdsSensorData(directory))

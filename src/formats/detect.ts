@@ -1,0 +1,22 @@
+import { hasCode, ProbeError } from '../errors.ts'
+import type { View } from '../view.ts'
+import { type Format, unsupported } from './format.ts'
+import { describeOther } from './other-files.ts'
+import { FORMATS, type FormatId } from './registry.ts'
+
+const candidatesByFirstByte = Array.from({ length: 256 }, (_, byte) =>
+  FORMATS.filter(({ firstBytes }) => firstBytes?.includes(String.fromCharCode(byte)) ?? true),
+)
+
+export function detect(view: View): Format<FormatId> {
+  if (!view.reaches(1)) throw new ProbeError('empty', 'The file is empty')
+  for (const format of candidatesByFirstByte[view.u8(0)] ?? []) {
+    try {
+      if (format.matches(view)) return format
+    } catch (error) {
+      if (!hasCode(error, 'truncated', 'corrupt')) throw error
+    }
+  }
+  const other = describeOther(view)
+  throw unsupported(other ? `Not a supported image: this is ${other}` : 'Not an image of any supported format')
+}

@@ -1,0 +1,79 @@
+import type { Block } from '../block.ts'
+import { ProbeError } from '../errors.ts'
+import type { Dpi, Facts, Orientation, Size } from '../info.ts'
+import type { View } from '../view.ts'
+import type { Directory } from './containers/tiff-directory.ts'
+
+/** What a parser returns. It sets `mime` and `extension` only where they differ from its format's. */
+export interface Header extends Size, Facts {
+  orientation?: Orientation
+  mime?: string
+  extension?: string
+}
+
+export type FrameCount = { frames: number; animated?: boolean }
+
+/**
+ * The parser contract. Every function is synchronous, keeps no state, and may be run many times for one file.
+ * It lets whatever the view throws pass through.
+ */
+export interface Format<Id extends string = string> {
+  id: Id
+  mime: string
+  /** The usual ending first. */
+  extensions: readonly [string, ...string[]]
+  /** Each byte that a file can start with, as Latin-1 text. Leave it out if any can. */
+  firstBytes?: string
+  /** Whether the file is of this format. Running past the file's end counts as no. */
+  matches(view: View): boolean
+  parse(view: View): Header
+
+  // Where the format keeps what `include` asks for.
+  /** The first directory of the EXIF data. */
+  exif?(view: View): Directory | undefined
+  /** Only where EXIF's and GPS's own directories are not children of the first. */
+  exifChild?(view: View, tag: number): Directory | undefined
+  iptc?(view: View): Block | undefined
+  xmp?(view: View): Block | undefined
+  icc?(view: View): Block | undefined
+  /** Only where `parse` does not always count them. A format with neither has one frame. */
+  frames?(view: View): FrameCount
+}
+
+export const defineFormat = <const Id extends string>(format: Format<Id>): Format<Id> => format
+
+export const unsupported = (message: string): ProbeError => new ProbeError('unsupported_format', message)
+
+/** Units in an inch. */
+export const PER_INCH = 1
+export const PER_CENTIMETRE = 2.54
+export const PER_METRE = 0.0254
+
+export function toDpi(x: number | undefined, y: number | undefined, unit: number): Dpi | undefined {
+  if (!x || !y || !(x > 0 && y > 0 && Number.isFinite(x * y))) return undefined
+  return { x: dotsPerInch(x, unit), y: dotsPerInch(y, unit) }
+}
+
+function dotsPerInch(density: number, unit: number): number {
+  const exact = density * unit
+  const whole = Math.round(exact)
+  // A whole number of pixels a metre cannot say 72 dpi exactly: 2835 is 72.009.
+  if (unit === PER_METRE && whole > 0 && Math.abs(exact - whole) < PER_METRE) return whole
+  return Math.round(exact * 100) / 100 || exact
+}
+
+/** The orientation that turns anticlockwise by quarters, and then mirrors left to right or not. */
+export const orientationOf = (quarterTurns: number, mirrored: boolean): Orientation =>
+  (mirrored ? MIRRORED : TURNED)[quarterTurns & 3] as Orientation
+
+const TURNED = [1, 8, 3, 6]
+const MIRRORED = [2, 7, 4, 5]
+
+export const area = ({ width, height }: Size): number => width * height
+
+/** The first of the largest. */
+export function largest<T extends Size>(sizes: readonly T[]): T | undefined {
+  let best: T | undefined
+  for (const size of sizes) if (!best || area(size) > area(best)) best = size
+  return best
+}

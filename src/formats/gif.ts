@@ -1,0 +1,122 @@
+// GIF89a, §17 to §27.
+import { Block, blockTooLarge, MAX_BLOCK } from '../block.ts'
+import { corrupt } from '../errors.ts'
+import type { Range, View } from '../view.ts'
+import { defineFormat, type Header } from './format.ts'
+
+const EXTENSION = 0x21
+const IMAGE = 0x2c
+const TRAILER = 0x3b
+const GRAPHIC_CONTROL = 0xf9
+
+// Only a second frame proves animation, and it lies past all of the first one's data. It is looked for within the
+// first window, or further where a looping extension makes it likely; otherwise `animated` is left unknown.
+const SEARCH = 32 * 1024
+const SEARCH_IF_LOOPING = 1024 * 1024
+const LIKELY_FIRST_FRAME = 128 * 1024
+
+export const gif = defineFormat({
+  id: 'gif',
+  mime: 'image/gif',
+  extensions: ['gif'],
+  firstBytes: 'G',
+  matches: (view) => view.is(0, 'GIF89a') || view.is(0, 'GIF87a'),
+
+  parse(view) {
+    const header: Header = {
+      width: view.u16(6, true),
+      height: view.u16(8, true),
+      bitDepth: globalTableBits(view),
+      channels: 1,
+      colorModel: 'indexed',
+    }
+    if (header.width > 0 && header.height > 0) view.optional('blocks', () => readFirstFrame(view, header))
+    else readFirstFrame(view, header)
+    return header
+  },
+
+  frames(view) {
+    let frames = 0
+    for (let at = firstBlock(view); !isEnd(view, at); at = afterBlock(view, at)) if (view.u8(at) === IMAGE) frames++
+    if (frames === 0) throw corrupt('The GIF has no image')
+    return { frames, animated: frames > 1 }
+  },
+  xmp(view) {
+    // XMP part 3 §1.1.2: the packet is stored bare, and a 258-byte trailer leads sub-block readers to its end.
+    const found = findApplication(view, 'XMP DataXMP')
+    return found && Block.at(view, found.start, found.end - 258)
+  },
+  icc(view) {
+    const found = findApplication(view, 'ICCRGBG1012')
+    if (!found) return undefined
+    if (found.end - found.start > MAX_BLOCK) throw blockTooLarge()
+    const profile = new Uint8Array(found.end - found.start)
+    let length = 0
+    for (let at = found.start; view.u8(at) > 0; at += 1 + view.u8(at)) {
+      profile.set(view.bytes(at + 1, view.u8(at)), length)
+      length += view.u8(at)
+    }
+    return Block.of(profile.subarray(0, length))
+  },
+})
+
+const tableBits = (flags: number) => (flags & 0x80 ? (flags & 7) + 1 : undefined)
+const tableLength = (flags: number) => (flags & 0x80 ? 6 << (flags & 7) : 0)
+const firstBlock = (view: View) => 13 + tableLength(view.u8(10))
+// Many GIFs lack the trailer.
+const isEnd = (view: View, at: number) => !view.reaches(at + 1) || view.u8(at) === TRAILER
+const isApplication = (view: View, at: number, name: string) => view.is(at, '!\xff\x0b') && view.is(at + 3, name)
+
+export const globalTableBits = (view: View): number | undefined => tableBits(view.u8(10))
+
+function readFirstFrame(view: View, header: Header): void {
+  let at = firstBlock(view)
+  let horizon = SEARCH
+  let transparent = false
+  for (; view.u8(at) !== IMAGE; at = afterBlock(view, at)) {
+    if (view.u8(at) === TRAILER) throw corrupt('The GIF has no image')
+    if (view.u8(at) !== EXTENSION) continue
+    if (view.u8(at + 1) === GRAPHIC_CONTROL) transparent = (view.u8(at + 3) & 1) === 1
+    else if (isApplication(view, at, 'NETSCAPE2.0')) horizon = SEARCH_IF_LOOPING
+    else if (isApplication(view, at, 'ICCRGBG1012')) header.hasIcc = true
+  }
+  const flags = view.u8(at + 9)
+  // Browsers size an empty logical screen by the first frame.
+  header.width ||= view.u16(at + 1, true) + view.u16(at + 5, true)
+  header.height ||= view.u16(at + 3, true) + view.u16(at + 7, true)
+  header.bitDepth ??= tableBits(flags)
+  header.hasAlpha = transparent
+  header.progressive = (flags & 0x40) !== 0
+
+  view.expect(at, at + LIKELY_FIRST_FRAME)
+  header.animated = view.optional('blocks', () => hasLaterImage(view, at, horizon))
+}
+
+function hasLaterImage(view: View, first: number, horizon: number): boolean | undefined {
+  for (let at = afterBlock(view, first, horizon); at < horizon; at = afterBlock(view, at, horizon)) {
+    if (isEnd(view, at)) return false
+    if (view.u8(at) === IMAGE) return true
+  }
+  return undefined
+}
+
+/** Stops early at the horizon. A stray byte between blocks is stepped over, as decoders do. */
+function afterBlock(view: View, block: number, horizon = Number.MAX_SAFE_INTEGER): number {
+  const kind = view.u8(block)
+  if (kind !== IMAGE && kind !== EXTENSION) return block + 1
+  if (block + 10 >= horizon) return horizon
+  let at = kind === IMAGE ? block + 11 + tableLength(view.u8(block + 9)) : block + 2
+  while (at < horizon) {
+    const length = view.u8(at)
+    at += 1 + length
+    if (length === 0) break
+  }
+  return at
+}
+
+function findApplication(view: View, name: string): Range | undefined {
+  for (let at = firstBlock(view); !isEnd(view, at); at = afterBlock(view, at)) {
+    if (isApplication(view, at, name)) return { start: at + 14, end: afterBlock(view, at) }
+  }
+  return undefined
+}

@@ -1,0 +1,181 @@
+// ISO/IEC 23008-12 (HEIF), and AVIF, which is HEIF holding AV1.
+import { Block } from '../block.ts'
+import { corrupt, ProbeError } from '../errors.ts'
+import { fourcc, type Range, type View } from '../view.ts'
+import { type Box, hasBrand } from './containers/boxes.ts'
+import { Items } from './containers/heif-items.ts'
+import { readSequence, type Sequence } from './containers/heif-tracks.ts'
+import { openExif } from './containers/tiff-directory.ts'
+import { defineFormat, type Format, type Header, orientationOf } from './format.ts'
+
+const brands = (list: string) => list.split(' ').map(fourcc)
+const AVIF_BRANDS = brands('avif avis')
+const HEIC_BRANDS = brands('heic heix heim heis hevc hevx hevm hevs')
+const HEIF_BRANDS = [...HEIC_BRANDS, ...brands('mif1 mif2 msf1 avci avcs')]
+const SEQUENCE_BRANDS = brands('avis msf1 hevc hevx hevm hevs avcs')
+
+const container = {
+  firstBytes: '\0',
+  exif(view) {
+    const block = Items.open(view)?.metadata('Exif')?.unbroken()
+    if (!block) return undefined
+    // §A.2.1: the data starts with the distance to the TIFF header, which some writers leave out.
+    const bare = block.view.is(block.start, 'II') || block.view.is(block.start, 'MM')
+    return openExif(block.view, block.start + (bare ? 0 : 4 + block.view.u32(block.start)), block.end)
+  },
+  xmp: (view) => Items.open(view)?.metadata('mime', 'application/rdf+xml'),
+  icc(view) {
+    const items = Items.open(view)
+    const properties = items?.primary === undefined ? readSequence(view)?.properties : inherited(items, items.primary)
+    const profile = properties?.find((box) => isProfile(view, box))
+    return profile && Block.at(view, profile.start + 4, profile.end)
+  },
+} satisfies Partial<Format>
+
+export const avif = defineFormat({
+  id: 'avif',
+  mime: 'image/avif',
+  extensions: ['avif', 'avifs'],
+  matches: (view) => hasBrand(view, AVIF_BRANDS),
+  parse,
+  ...container,
+})
+
+export const heif = defineFormat({
+  id: 'heif',
+  mime: 'image/heif',
+  extensions: ['heif', 'heic', 'hif', 'heics', 'heifs', 'avci'],
+  matches: (view) => hasBrand(view, HEIF_BRANDS),
+  parse(view) {
+    const header = parse(view)
+    if (hasBrand(view, HEIC_BRANDS)) {
+      header.mime = 'image/heic'
+      header.extension = 'heic'
+    }
+    return header
+  },
+  ...container,
+})
+
+function parse(view: View): Header {
+  const isSequence = hasBrand(view, SEQUENCE_BRANDS)
+  // A sequence with no items is searched to its end for them, which must not cost it its size.
+  const items = isSequence ? view.optional('items', () => Items.open(view)) : Items.open(view)
+  if (items?.primary === undefined) return trackImage(view)
+
+  const header = itemImage(view, items, items.primary)
+  if (isSequence) view.optional('sequence', () => addSequence(view, header, readSequence(view)))
+  else header.animated = false
+  return header
+}
+
+function itemImage(view: View, items: Items, item: number): Header {
+  const properties = items.propertiesOf(item)
+  const extents = properties.find((box) => box.type === fourcc('ispe'))
+  if (!extents) throw corrupt('The primary image has no size property (ispe)')
+  const header = blank(view.u32(extents.start + 4), view.u32(extents.start + 8))
+  transform(view, properties, header)
+
+  // A grid leaves its coding, and sometimes its alpha, to its tiles.
+  const tile = items.firstInput(item)
+  if (tile !== undefined) describePixels(view, items.propertiesOf(tile), header)
+  describePixels(view, properties, header)
+  if (hasAlphaItem(view, items, item) || (tile !== undefined && hasAlphaItem(view, items, tile))) addAlpha(header)
+  return header
+}
+
+function trackImage(view: View): Header {
+  const sequence = readSequence(view)
+  if (!sequence) throw new ProbeError('truncated', 'The file ends without a primary image or an image track')
+  const header = blank(sequence.width, sequence.height)
+  transform(view, sequence.properties, header)
+  if (sequence.orientation !== 1) header.orientation = sequence.orientation
+  describePixels(view, sequence.properties, header)
+  addSequence(view, header, sequence)
+  return header
+}
+
+const blank = (width: number, height: number): Header => ({ width, height, hasAlpha: false, hasIcc: false })
+
+function addSequence(view: View, header: Header, sequence: Sequence | undefined): void {
+  if (!sequence) return
+  header.frames = sequence.frames
+  if (sequence.frames) header.animated = sequence.frames > 1
+  if (sequence.auxiliary && isAlpha(view, sequence.auxiliary)) addAlpha(header)
+}
+
+/** §6.5.9 to §6.5.12. EXIF's orientation only repeats these, so it is ignored. */
+function transform(view: View, properties: Box[], header: Header): void {
+  let turns = 0
+  let mirrored = false
+  for (const { type, start } of properties) {
+    if (type === fourcc('irot')) {
+      turns += mirrored ? -view.u8(start) : view.u8(start)
+    } else if (type === fourcc('imir')) {
+      // Exchanging top and bottom is a half turn and a left-to-right mirror.
+      if ((view.u8(start) & 1) === 0) turns += 2
+      mirrored = !mirrored
+    } else if (type === fourcc('clap')) {
+      const across = Math.round(view.u32(start) / view.u32(start + 4))
+      const down = Math.round(view.u32(start + 8) / view.u32(start + 12))
+      if (turns & 1) crop(header, down, across)
+      else crop(header, across, down)
+    }
+  }
+  header.orientation = orientationOf(turns, mirrored)
+}
+
+function crop(header: Header, width: number, height: number): void {
+  const fits = width >= 1 && height >= 1 && width <= header.width && height <= header.height
+  if (!fits || (width === header.width && height === header.height)) return
+  header.codedSize ??= { width: header.width, height: header.height }
+  header.width = width
+  header.height = height
+}
+
+function describePixels(view: View, properties: Box[], header: Header): void {
+  for (const box of properties) {
+    const { type, start } = box
+    if (type === fourcc('pixi')) {
+      setPixels(header, view.u8(start + 5), view.u8(start + 4))
+    } else if (type === fourcc('av1C') && !header.bitDepth) {
+      const flags = view.u8(start + 2)
+      setPixels(header, flags & 0x40 ? (flags & 0x20 ? 12 : 10) : 8, flags & 0x10 ? 1 : 3)
+    } else if (type === fourcc('hvcC') && !header.bitDepth) {
+      setPixels(header, 8 + (view.u8(start + 17) & 7), view.u8(start + 16) & 3 ? 3 : 1)
+    } else if (isProfile(view, box)) {
+      header.hasIcc = true
+    }
+  }
+}
+
+function setPixels(header: Header, bitDepth: number, channels: number): void {
+  header.bitDepth = bitDepth
+  header.channels = channels
+  header.colorModel = channels < 3 ? 'gray' : 'rgb'
+}
+
+function addAlpha(header: Header): void {
+  header.hasAlpha = true
+  if (header.channels === 1 || header.channels === 3) header.channels++
+}
+
+function hasAlphaItem(view: View, items: Items, image: number): boolean {
+  return items
+    .referringTo(image, 'auxl')
+    .some((item) => items.propertiesOf(item).some((box) => box.type === fourcc('auxC') && isAlpha(view, box)))
+}
+
+const isAlpha = (view: View, { start }: Range) =>
+  view.is(start + 4, 'urn:mpeg:mpegB:cicp:systems:auxiliary:alpha') ||
+  view.is(start + 4, 'urn:mpeg:hevc:2015:auxid:1') ||
+  view.is(start + 4, 'urn:mpeg:avc:2015:auxid:1')
+
+const isProfile = (view: View, { type, start }: Box) =>
+  type === fourcc('colr') && (view.is(start, 'prof') || view.is(start, 'rICC'))
+
+/** An item's own properties, then those of its first tile. */
+function inherited(items: Items, item: number): Box[] {
+  const tile = items.firstInput(item)
+  return [...items.propertiesOf(item), ...(tile === undefined ? [] : items.propertiesOf(tile))]
+}

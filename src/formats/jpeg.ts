@@ -1,0 +1,132 @@
+// ITU-T T.81, with JFIF (T.871), EXIF, and Adobe's and the ICC's application segments.
+import { Block } from '../block.ts'
+import { corrupt } from '../errors.ts'
+import type { ColorModel, Dpi } from '../info.ts'
+import type { View } from '../view.ts'
+import { APP0, appSegments, Segments } from './containers/jpeg-segments.ts'
+import { Resource, resourceIn } from './containers/photoshop-resources.ts'
+import { type Directory, openTiff } from './containers/tiff-directory.ts'
+import { defineFormat, type Header, PER_CENTIMETRE, PER_INCH, toDpi } from './format.ts'
+
+const EXIF = 'Exif\0'
+const ICC = 'ICC_PROFILE\0'
+const XMP = 'http://ns.adobe.com/xap/1.0/\0'
+const XMP_EXTENSION = 'http://ns.adobe.com/xmp/extension/\0'
+const DHP = 0xde
+const DNL = 0xdc
+const JPEG_LS = 0xf7
+const COLOR_MODELS: (ColorModel | undefined)[] = [undefined, 'gray', undefined, 'rgb', 'cmyk']
+
+export const jpeg = defineFormat({
+  id: 'jpeg',
+  mime: 'image/jpeg',
+  extensions: ['jpg', 'jpeg', 'jpe', 'jfif', 'jif', 'pjpeg', 'mpo', 'jls'],
+  firstBytes: '\xff',
+  matches: (view) => view.is(0, '\xff\xd8\xff'),
+
+  parse(view) {
+    const header: Header = { width: 0, height: 0, hasAlpha: false, animated: false }
+    const segment = new Segments(view)
+    for (;;) {
+      if (!segment.next()) throw corrupt('The JPEG has a scan before any frame header')
+      if (isFrameHeader(segment.marker)) break
+      readApplication(view, segment, header)
+    }
+    readFrame(view, segment, header)
+
+    // Application segments may also stand between the frame header and the scan.
+    const finish = () => {
+      while (segment.next()) readApplication(view, segment, header)
+      header.hasIcc ??= false
+    }
+    if (header.height > 0) {
+      view.optional('segments', finish)
+    } else {
+      finish()
+      header.height = linesAfterScan(view, segment.start)
+    }
+    return header
+  },
+
+  exif: (view) => jpegExif(view),
+  iptc(view) {
+    const pieces = appSegments(view, 13, 'Photoshop 3.0\0', 255)
+    return pieces.length > 0 ? resourceIn(new Block(view, pieces), Resource.Iptc) : undefined
+  },
+  xmp(view) {
+    const pieces = appSegments(view, 1, XMP, 1)
+    return pieces.length > 0 ? new Block(view, pieces) : undefined
+  },
+  icc(view) {
+    // ICC.1 §B.4: each piece starts with its number and the count of pieces.
+    const numbered = appSegments(view, 2, ICC, 255).sort((a, b) => view.u8(a.start) - view.u8(b.start))
+    const pieces = numbered.map(({ start, end }) => ({ start: start + 2, end }))
+    return pieces.length > 0 ? new Block(view, pieces) : undefined
+  },
+})
+
+/** The EXIF data of a JPEG, which may lie within another file. */
+export function jpegExif(view: View, fileStart = 0): Directory | undefined {
+  const [exif] = appSegments(view, 1, EXIF, 1, fileStart)
+  return exif && openTiff(view, exif.start + 1, exif.end)
+}
+
+/** Table B.1's SOF0 to SOF15, less DHT, JPG and DAC. A hierarchical file's full size is in DHP, which comes first. */
+const isFrameHeader = (marker: number) =>
+  (marker <= 0xcf && marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc) || marker === DHP || marker === JPEG_LS
+
+function readFrame(view: View, { marker, start, end }: Segments, header: Header): void {
+  const bitDepth = view.u8(start)
+  const channels = view.u8(start + 5)
+  if (bitDepth < 2 || bitDepth > 16 || channels === 0 || end - start < 6 + 3 * channels) {
+    throw corrupt('The JPEG frame header is not valid')
+  }
+  header.height = view.u16(start + 1)
+  header.width = view.u16(start + 3)
+  header.bitDepth = bitDepth
+  header.channels = channels
+  header.colorModel = COLOR_MODELS[channels]
+  header.progressive = marker === DHP || (marker & 3) === 2
+  if (marker === JPEG_LS) {
+    header.mime = 'image/jls'
+    header.extension = 'jls'
+  }
+}
+
+function readApplication(view: View, segment: Segments, header: Header): void {
+  const { marker, start, end } = segment
+  if (marker < APP0 || marker > APP0 + 2) return
+  if (segment.isApp(0, 'JFIF\0')) {
+    if (end - start >= 12) header.dpi = jfifDpi(view, start) ?? header.dpi
+  } else if (segment.isApp(1, EXIF)) {
+    // Browsers go by the first EXIF segment that has an orientation.
+    view.optional('exif', () => {
+      const exif = openTiff(view, start + 6, end)
+      header.orientation ??= exif.orientation()
+      header.dpi ??= exif.dpi()
+    })
+  } else if (segment.isApp(2, ICC)) {
+    header.hasIcc = true
+    const piecesLeft = view.u8(start + 13) - view.u8(start + 12)
+    if (piecesLeft > 0) view.expect(end, end + piecesLeft * (end - start + 4))
+  } else if (segment.isApp(1, XMP_EXTENSION)) {
+    // XMP part 3 §1.1.3.1: a digest, then the full length and this piece's offset.
+    view.expect(end, start + view.u32(start + 67) - view.u32(start + 71))
+  }
+}
+
+function jfifDpi(view: View, start: number): Dpi | undefined {
+  const unit = view.u8(start + 7)
+  if (unit !== 1 && unit !== 2) return undefined
+  return toDpi(view.u16(start + 8), view.u16(start + 10), unit === 1 ? PER_INCH : PER_CENTIMETRE)
+}
+
+/** §B.2.5: a frame of height 0 gives its height in a DNL segment that ends the first scan. */
+function linesAfterScan(view: View, scan: number): number {
+  for (let at = scan; ; at++) {
+    const marker = view.u16(at) - 0xff00
+    if (marker === DNL) return view.u16(at + 4)
+    const withinScan = marker <= 0 || marker === 0xff || (marker >= 0xd0 && marker <= 0xd7)
+    if (!withinScan) throw corrupt('The JPEG has a height of 0, and no DNL segment after its first scan')
+  }
+}

@@ -1,0 +1,149 @@
+// W3C PNG, third edition, which includes APNG; and Apple's CgBI variant.
+import { Block, blockTooLarge, MAX_BLOCK } from '../block.ts'
+import { corrupt } from '../errors.ts'
+import { inflate } from '../inflate.ts'
+import type { ColorModel } from '../info.ts'
+import { latin1 } from '../text.ts'
+import { fourcc, type Range, type View } from '../view.ts'
+import { Resource, resourceIn } from './containers/photoshop-resources.ts'
+import { openExif } from './containers/tiff-directory.ts'
+import { defineFormat, type Header, PER_METRE, toDpi } from './format.ts'
+
+export const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n'
+
+// §11.2.1, by colour type.
+const CHANNELS = [1, 0, 3, 1, 2, 0, 4]
+const COLOR_MODELS: (ColorModel | undefined)[] = ['gray', undefined, 'rgb', 'indexed', 'gray', undefined, 'rgb']
+
+export const png = defineFormat({
+  id: 'png',
+  mime: 'image/png',
+  extensions: ['png', 'apng'],
+  firstBytes: '\x89',
+  matches: (view) => view.is(0, PNG_SIGNATURE),
+
+  parse(view) {
+    const header = pngImageHeader(view, 0)
+    view.optional('chunks', () => readChunksBeforeImage(view, header))
+    return header
+  },
+
+  exif(view) {
+    const found = findChunk(view, (type, chunk) =>
+      type === fourcc('eXIf') ? new Block(view, [chunk]) : rawProfile(view, type, chunk, 'exif', 'APP1'),
+    )?.unbroken()
+    return found && openExif(found.view, found.start, found.end)
+  },
+  iptc(view) {
+    const found = findChunk(view, (type, chunk) => rawProfile(view, type, chunk, 'iptc', '8bim'))
+    return found?.view.is(0, '8BIM') ? resourceIn(found, Resource.Iptc) : found
+  },
+  xmp: (view) =>
+    findChunk(
+      view,
+      (type, chunk) => text(view, type, chunk, 'XML:com.adobe.xmp') ?? rawProfile(view, type, chunk, 'xmp'),
+    ),
+  icc: (view) =>
+    findChunk(
+      view,
+      (type, { start, end }) =>
+        type === fourcc('iCCP') ? inflated(view, afterNul(view, start, end) + 1, end) : undefined,
+      'IDAT',
+    ),
+})
+
+/** What IHDR tells of a PNG that starts at an offset. Icons embed them. */
+export function pngImageHeader(view: View, fileStart: number): Header {
+  let at = fileStart + 8
+  if (view.u32(at + 4) === fourcc('CgBI')) at += 12 + view.u32(at)
+  if (view.u32(at + 4) !== fourcc('IHDR')) throw corrupt('The PNG does not start with an IHDR chunk')
+  const colorType = view.u8(at + 17)
+  return {
+    width: view.u32(at + 8),
+    height: view.u32(at + 12),
+    bitDepth: view.u8(at + 16),
+    channels: CHANNELS[colorType] || undefined,
+    colorModel: COLOR_MODELS[colorType],
+    hasAlpha: colorType === 4 || colorType === 6 || undefined,
+    progressive: view.u8(at + 20) === 1,
+  }
+}
+
+/** §5.6: all that affects how the image is shown comes before its data. Browsers ignore a later eXIf too. */
+function readChunksBeforeImage(view: View, header: Header): void {
+  for (let at = 8; ; ) {
+    const start = at + 8
+    const end = start + view.u32(at)
+    const type = view.u32(at + 4)
+    if (type === fourcc('IDAT') || type === fourcc('IEND')) break
+    if (type === fourcc('tRNS')) {
+      header.hasAlpha = true
+    } else if (type === fourcc('iCCP')) {
+      header.hasIcc = true
+    } else if (type === fourcc('pHYs')) {
+      if (view.u8(start + 8) === 1) header.dpi = toDpi(view.u32(start), view.u32(start + 4), PER_METRE)
+    } else if (type === fourcc('acTL')) {
+      const frames = view.u32(start)
+      if (frames > 0 && frames < 2 ** 31) header.frames = frames
+      header.animated = (header.frames ?? 1) > 1
+    } else if (type === fourcc('eXIf')) {
+      header.orientation ??= view.optional('exif', () => openExif(view, start, end).orientation())
+    }
+    at = end + 4
+  }
+  header.hasAlpha ??= false
+  header.hasIcc ??= false
+  header.animated ??= false
+}
+
+/** Text and EXIF may follow the image data, so a search goes to the file's end unless told otherwise. */
+function findChunk(view: View, read: (type: number, chunk: Range) => Block | undefined, last = 'IEND') {
+  for (let at = 8; view.reaches(at + 8) && !view.is(at + 4, last); ) {
+    const chunk = { start: at + 8, end: at + 8 + view.u32(at) }
+    const found = read(view.u32(at + 4), chunk)
+    if (found) return found
+    at = chunk.end + 4
+  }
+  return undefined
+}
+
+/** §11.3.3: the text of a tEXt, zTXt or iTXt chunk that has this keyword. */
+function text(view: View, type: number, { start, end }: Range, keyword: string): Block | undefined {
+  const isText = type === fourcc('tEXt') || type === fourcc('zTXt') || type === fourcc('iTXt')
+  if (!isText || !view.is(start, `${keyword}\0`)) return undefined
+  const at = start + keyword.length + 1
+  if (type === fourcc('tEXt')) return Block.at(view, at, end)
+  if (type === fourcc('zTXt')) return inflated(view, at + 1, end)
+  const content = afterNul(view, afterNul(view, at + 2, end), end)
+  return view.u8(at) === 1 ? inflated(view, content, end) : Block.at(view, content, end)
+}
+
+/** ImageMagick, GIMP and ExifTool keep binary metadata as text: a name, a length, then lines of hexadecimal. */
+function rawProfile(view: View, type: number, chunk: Range, ...names: string[]): Block | undefined {
+  for (const name of names) {
+    const found = text(view, type, chunk, `Raw profile type ${name}`)
+    if (!found) continue
+    const lines = latin1(found.read()).trimStart()
+    const heading = /^[^\n]{0,80}\n {0,16}\d{1,10}\n/.exec(lines)
+    if (!heading) throw corrupt('A raw profile has no heading')
+    const digits = lines.slice(heading[0].length).replace(/\s+/g, '')
+    const bytes = new Uint8Array(digits.length >> 1).map((_, i) => Number.parseInt(digits.slice(2 * i, 2 * i + 2), 16))
+    const block = Block.of(bytes)
+    // ImageMagick also files JPEG's XMP segment under APP1.
+    if (!block.view.is(0, 'http:')) return block
+    return undefined
+  }
+  return undefined
+}
+
+function inflated(view: View, start: number, end: number): Block {
+  const bytes = inflate(view, start, end, MAX_BLOCK + 1)
+  if (bytes.length > MAX_BLOCK) throw blockTooLarge()
+  return Block.of(bytes)
+}
+
+function afterNul(view: View, start: number, end: number): number {
+  const nul = view.indexOf(0, start, end)
+  if (nul < 0) throw corrupt('A name in a PNG chunk has no end')
+  return nul + 1
+}

@@ -1,0 +1,112 @@
+// RFC 9649 (the container and lossless WebP) and RFC 6386 §9.1 (the lossy frame header).
+import { Block } from '../block.ts'
+import { corrupt } from '../errors.ts'
+import { fourcc, type Range, type View } from '../view.ts'
+import { type Directory, openExif } from './containers/tiff-directory.ts'
+import { defineFormat, type Header } from './format.ts'
+
+// §2.7: the flags of VP8X.
+const ICC = 0x20
+const ALPHA = 0x10
+const EXIF = 0x08
+const XMP = 0x04
+const ANIMATION = 0x02
+
+// EXIF and XMP follow the image data, and EXIF nearly always fits the 64 KiB that JPEG allows it.
+const TAIL = 64 * 1024
+
+export const webp = defineFormat({
+  id: 'webp',
+  mime: 'image/webp',
+  extensions: ['webp'],
+  firstBytes: 'R',
+  matches: (view) => view.is(0, 'RIFF') && view.is(8, 'WEBP'),
+
+  parse(view) {
+    switch (view.u32(12)) {
+      case fourcc('VP8 '):
+        if ((view.u32(22) & 0xffffff) !== 0x9d012a) throw corrupt('The WebP frame has no start code')
+        return header(view.u16(26, true) & 0x3fff, view.u16(28, true) & 0x3fff, 0)
+      case fourcc('VP8L'): {
+        if (view.u8(20) !== 0x2f) throw corrupt('The lossless WebP has no signature')
+        const bits = view.u32(21, true)
+        return header((bits & 0x3fff) + 1, ((bits >> 14) & 0x3fff) + 1, (bits >> 28) & 1 ? ALPHA : 0)
+      }
+      case fourcc('VP8X'):
+        return extended(view)
+      default:
+        throw corrupt('The WebP does not start with a VP8, VP8L or VP8X chunk')
+    }
+  },
+
+  exif,
+  xmp: (view) => blockOf(view, flaggedChunk(view, XMP, 'XMP ')),
+  icc: (view) => blockOf(view, flaggedChunk(view, ICC, 'ICCP')),
+  frames(view) {
+    if (!hasFlag(view, ANIMATION)) return { frames: 1 }
+    let frames = 0
+    for (let at = 12; at + 8 <= riffEnd(view); at = afterChunk(view, at)) if (view.is(at, 'ANMF')) frames++
+    if (frames === 0) throw corrupt('The animated WebP has no frame')
+    return { frames }
+  },
+})
+
+const header = (width: number, height: number, flags: number): Header => ({
+  width,
+  height,
+  bitDepth: 8,
+  channels: flags & ALPHA ? 4 : 3,
+  colorModel: 'rgb',
+  hasAlpha: (flags & ALPHA) !== 0,
+  hasIcc: (flags & ICC) !== 0,
+  animated: (flags & ANIMATION) !== 0,
+})
+
+function extended(view: View): Header {
+  const found = header((view.u32(23, true) >>> 8) + 1, (view.u32(26, true) >>> 8) + 1, view.u8(20))
+  view.optional('exif', () => {
+    const directory = exif(view)
+    found.orientation = directory?.orientation()
+    found.dpi = directory?.dpi()
+  })
+  return found
+}
+
+function exif(view: View): Directory | undefined {
+  const chunk = flaggedChunk(view, EXIF, 'EXIF')
+  return chunk && openExif(view, chunk.start, chunk.end)
+}
+
+const riffEnd = (view: View) => 8 + view.u32(4, true)
+const hasFlag = (view: View, flag: number) => view.u32(12) === fourcc('VP8X') && (view.u8(20) & flag) !== 0
+const blockOf = (view: View, chunk: Range | undefined) => chunk && new Block(view, [chunk])
+
+function afterChunk(view: View, at: number): number {
+  const length = view.u32(at + 4, true)
+  return at + 8 + length + (length % 2)
+}
+
+function flaggedChunk(view: View, flag: number, name: string): Range | undefined {
+  if (!hasFlag(view, flag)) return undefined
+  const end = riffEnd(view)
+  const inTail = flag !== ICC && hasFlag(view, ANIMATION) ? chunkInTail(view, name, end) : undefined
+  let at = inTail ?? 12
+  while (at + 8 <= end && view.u32(at) !== fourcc(name)) at = afterChunk(view, at)
+  return at + 8 <= end ? { start: at + 8, end: at + 8 + view.u32(at + 4, true) } : undefined
+}
+
+/**
+ * Walking an animation's frames would read all of it. Instead its tail is searched for the chunk's name, at a place
+ * from which the remaining chunks end exactly where the file does.
+ */
+function chunkInTail(view: View, name: string, end: number): number | undefined {
+  if (end < 2 * TAIL || !view.reaches(end)) return undefined
+  view.expect(end - TAIL, end)
+  for (let at = end - TAIL; at + 8 <= end; at++) {
+    if (!view.is(at, name)) continue
+    let next = at
+    for (let chunks = 0; chunks < 4 && next + 8 <= end; chunks++) next = afterChunk(view, next)
+    if (next === end) return at
+  }
+  return undefined
+}

@@ -1,0 +1,86 @@
+import type { FormatId } from './formats/registry.ts'
+import type { Exif } from './metadata/exif.ts'
+import type { Gps } from './metadata/gps.ts'
+import type { Icc } from './metadata/icc.ts'
+import type { Iptc } from './metadata/iptc.ts'
+
+export interface Size {
+  width: number
+  height: number
+}
+
+/** As in EXIF: 1 is upright, and 5 to 8 exchange width and height. */
+export type Orientation = 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8
+
+export const COLOR_MODELS = ['gray', 'rgb', 'cmyk', 'indexed', 'lab'] as const
+
+/** What the pixels decode to: YCbCr counts as `rgb`, and YCCK as `cmyk`. */
+export type ColorModel = (typeof COLOR_MODELS)[number]
+
+export interface Dpi {
+  x: number
+  y: number
+}
+
+export interface IconEntry extends Size {
+  bitsPerPixel?: number
+}
+
+/** What a header may tell. Absent means unknown. */
+export interface Facts {
+  /** Bits a channel; for indexed colour, bits an index. */
+  bitDepth?: number
+  /** Stored channels, alpha included; 1 for indexed colour. */
+  channels?: number
+  colorModel?: ColorModel
+  hasAlpha?: boolean
+  hasIcc?: boolean
+  /** Progressive or interlaced. */
+  progressive?: boolean
+  dpi?: Dpi
+  animated?: boolean
+  /** Frames or pages. */
+  frames?: number
+  /** Every entry of an icon file, in the file's order. */
+  images?: IconEntry[]
+  /** HEIF and AVIF: the size before the crop, where there is a crop. */
+  codedSize?: Size
+  /** SVG: the file gives no width or no height, so CSS's 300×150 stands in. */
+  defaultSize?: boolean
+}
+
+/** What was asked for with `include`, where the file has it. */
+export interface Metadata {
+  exif?: Exif
+  gps?: Gps
+  iptc?: Iptc
+  xmp?: string
+  icc?: Icc
+}
+
+/** What a probe cost. */
+export interface Io {
+  requests: number
+  bytesRead: number
+  /** In the order read; each end is exclusive. */
+  ranges: [start: number, end: number][]
+  /** Where the redirects led, for an http(s) URL. */
+  url?: string
+}
+
+export interface ImageInfo extends Facts, Metadata {
+  format: FormatId
+  mime: string
+  extension: string
+  /** Pixels as stored, before orientation. */
+  width: number
+  height: number
+  orientation: Orientation
+  /** After orientation: what belongs in an `<img>` tag. */
+  displayWidth: number
+  displayHeight: number
+  fileSize?: number
+  /** Optional parts of the file that were damaged, or lay beyond the limits. */
+  warnings?: string[]
+  io?: Io
+}

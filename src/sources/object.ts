@@ -1,0 +1,22 @@
+import { ProbeError } from '../errors.ts'
+import type { Source } from './source.ts'
+
+/** One state of an object in a bucket. */
+export interface ObjectState {
+  /** Without quotes. */
+  etag: string
+  size: number
+  /** When it was written, in whole seconds since 1970. Uploading the same bytes again changes only this. */
+  modified: number
+  versionId?: string
+}
+
+export interface ObjectSource extends Source {
+  /** The state that the latest read saw. */
+  state?: ObjectState
+}
+
+export const toSeconds = (date: Date | undefined): number => Math.floor((date?.getTime() ?? 0) / 1000)
+
+export const noSuchObject = (): ProbeError =>
+  new ProbeError('not_found', 'There is no such object in the bucket', { upstreamStatus: 404 })
