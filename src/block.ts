@@ -22,6 +22,10 @@ export class Block {
     return new Block(view, [{ start, end }])
   }
 
+  static from(view: View, range: Range | undefined): Block | undefined {
+    return range && new Block(view, [range])
+  }
+
   static of(bytes: Uint8Array): Block {
     return Block.at(new View(bytes), 0, bytes.length)
   }

@@ -1,4 +1,6 @@
+export { check, type Rules, type Violation } from './check.ts'
 export { type ErrorCode, ProbeError } from './errors.ts'
+export { fit } from './fit.ts'
 export type { FormatId } from './formats/registry.ts'
 export type { ColorModel, Dpi, IconEntry, ImageInfo, Io, Orientation, Size } from './info.ts'
 export type { Bytes, Input } from './input.ts'

@@ -3,12 +3,11 @@ import { Block } from '../block.ts'
 import { corrupt } from '../errors.ts'
 import type { ColorModel, Dpi } from '../info.ts'
 import type { View } from '../view.ts'
-import { APP0, appSegments, Segments } from './containers/jpeg-segments.ts'
+import { APP0, appSegments, jpegExif, Segments } from './containers/jpeg-segments.ts'
 import { Resource, resourceIn } from './containers/photoshop-resources.ts'
-import { type Directory, openTiff } from './containers/tiff-directory.ts'
+import { openTiff } from './containers/tiff-directory.ts'
 import { defineFormat, type Header, PER_CENTIMETRE, PER_INCH, toDpi } from './format.ts'
 
-const EXIF = 'Exif\0'
 const ICC = 'ICC_PROFILE\0'
 const XMP = 'http://ns.adobe.com/xap/1.0/\0'
 const XMP_EXTENSION = 'http://ns.adobe.com/xmp/extension/\0'
@@ -65,12 +64,6 @@ export const jpeg = defineFormat({
   },
 })
 
-/** The EXIF data of a JPEG, which may lie within another file. */
-export function jpegExif(view: View, fileStart = 0): Directory | undefined {
-  const [exif] = appSegments(view, 1, EXIF, 1, fileStart)
-  return exif && openTiff(view, exif.start + 1, exif.end)
-}
-
 /** Table B.1's SOF0 to SOF15, less DHT, JPG and DAC. A hierarchical file's full size is in DHP, which comes first. */
 const isFrameHeader = (marker: number) =>
   (marker <= 0xcf && marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc) || marker === DHP || marker === JPEG_LS
@@ -98,7 +91,7 @@ function readApplication(view: View, segment: Segments, header: Header): void {
   if (marker < APP0 || marker > APP0 + 2) return
   if (segment.isApp(0, 'JFIF\0')) {
     if (end - start >= 12) header.dpi = jfifDpi(view, start) ?? header.dpi
-  } else if (segment.isApp(1, EXIF)) {
+  } else if (segment.isExif()) {
     // Browsers go by the first EXIF segment that has an orientation.
     view.optional('exif', () => {
       const exif = openTiff(view, start + 6, end)

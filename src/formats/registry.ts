@@ -1,13 +1,74 @@
+import { bmp } from './bmp.ts'
+import { cr3 } from './cr3.ts'
+import { dds } from './dds.ts'
+import { exr } from './exr.ts'
 import type { Format } from './format.ts'
 import { gif } from './gif.ts'
+import { hdr } from './hdr.ts'
 import { avif, heif } from './heif.ts'
+import { icns } from './icns.ts'
+import { cur, ico } from './ico.ts'
+import { iff } from './iff.ts'
 import { jpeg } from './jpeg.ts'
+import { jp2, jpc } from './jpeg2000.ts'
+import { jxl } from './jxl/index.ts'
+import { ktx } from './ktx.ts'
+import { pcx } from './pcx.ts'
 import { png } from './png.ts'
+import { pnm } from './pnm.ts'
+import { psd } from './psd.ts'
+import { qoi } from './qoi.ts'
+import { raf } from './raf.ts'
+import { arw, cr2, dng, nef, orf, rw2 } from './raw-tiff.ts'
+import { svg } from './svg/index.ts'
+import { swf } from './swf.ts'
+import { tga } from './tga.ts'
 import { tiff } from './tiff.ts'
+import { wbmp } from './wbmp.ts'
 import { webp } from './webp.ts'
+import { xbm } from './xbm.ts'
 
 /** In the order tried. */
-const registry = [jpeg, png, gif, webp, avif, heif, tiff] as const
+const registry = [
+  jpeg,
+  png,
+  gif,
+  webp,
+  avif,
+  heif,
+  jxl,
+  jp2,
+  jpc,
+  bmp,
+  psd,
+  icns,
+  swf,
+  iff,
+  dds,
+  ktx,
+  qoi,
+  exr,
+  hdr,
+  pnm,
+  svg,
+  // Most raws are TIFFs too, so they come first.
+  cr2,
+  cr3,
+  dng,
+  nef,
+  arw,
+  orf,
+  rw2,
+  raf,
+  tiff,
+  // Weak signatures, or none.
+  ico,
+  cur,
+  pcx,
+  xbm,
+  tga,
+  wbmp,
+] as const
 
 export type FormatId = (typeof registry)[number]['id']
 

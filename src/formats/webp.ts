@@ -40,8 +40,8 @@ export const webp = defineFormat({
   },
 
   exif,
-  xmp: (view) => blockOf(view, flaggedChunk(view, XMP, 'XMP ')),
-  icc: (view) => blockOf(view, flaggedChunk(view, ICC, 'ICCP')),
+  xmp: (view) => Block.from(view, flaggedChunk(view, XMP, 'XMP ')),
+  icc: (view) => Block.from(view, flaggedChunk(view, ICC, 'ICCP')),
   frames(view) {
     if (!hasFlag(view, ANIMATION)) return { frames: 1 }
     let frames = 0
@@ -79,7 +79,6 @@ function exif(view: View): Directory | undefined {
 
 const riffEnd = (view: View) => 8 + view.u32(4, true)
 const hasFlag = (view: View, flag: number) => view.u32(12) === fourcc('VP8X') && (view.u8(20) & flag) !== 0
-const blockOf = (view: View, chunk: Range | undefined) => chunk && new Block(view, [chunk])
 
 function afterChunk(view: View, at: number): number {
   const length = view.u32(at + 4, true)

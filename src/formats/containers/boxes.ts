@@ -49,3 +49,11 @@ export function hasBrand(view: View, brands: readonly number[]): boolean {
   for (let at = 8; at + 4 <= end; at += at === 8 ? 8 : 4) if (brands.includes(view.u32(at))) return true
   return false
 }
+
+export const XMP_UUID = '\xbe\x7a\xcf\xcb\x97\xa9\x42\xe8\x9c\x71\x99\x94\x91\xe3\xaf\xac'
+
+/** The content of the first `uuid` box that has one of these identifiers. */
+export function findUuidBox(view: View, parent: Range, ...uuids: string[]): Range | undefined {
+  const box = findBox(view, parent, 'uuid', ({ start }) => uuids.some((uuid) => view.is(start, uuid)))
+  return box && skip(box, 16)
+}

@@ -1,7 +1,10 @@
 // ITU-T T.81 annex B: the marker segments before a JPEG's first scan.
+import { Block } from '../../block.ts'
 import { corrupt } from '../../errors.ts'
 import type { Range, View } from '../../view.ts'
+import { type Directory, openTiff } from './tiff-directory.ts'
 
+const EXIF = 'Exif\0'
 export const APP0 = 0xe0
 export const SOS = 0xda
 const SOI = 0xd8
@@ -45,14 +48,33 @@ export class Segments implements Range {
   isApp(number: number, name: string): boolean {
     return this.marker === APP0 + number && this.end - this.start >= name.length && this.view.is(this.start, name)
   }
+
+  /** Whether this segment starts EXIF data, rather than being empty or continuing an earlier one. */
+  isExif(): boolean {
+    return this.isApp(1, EXIF) && (this.view.is(this.start + 6, 'II') || this.view.is(this.start + 6, 'MM'))
+  }
 }
 
 /** The content of each application segment of a number and name, after that name. */
-export function appSegments(view: View, number: number, name: string, most: number, fileStart = 0): Range[] {
+export function appSegments(view: View, number: number, name: string, most: number): Range[] {
   const found: Range[] = []
-  const segment = new Segments(view, fileStart)
+  const segment = new Segments(view)
   while (found.length < most && segment.next()) {
     if (segment.isApp(number, name)) found.push({ start: segment.start + name.length, end: segment.end })
   }
   return found
+}
+
+/** The EXIF data of a JPEG, which may lie within another file. */
+export function jpegExif(view: View, fileStart = 0): Directory | undefined {
+  const segment = new Segments(view, fileStart)
+  do if (!segment.next()) return undefined
+  while (!segment.isExif())
+
+  // Some writers carry EXIF of over 64 KiB on into further segments.
+  const pieces: Range[] = []
+  do pieces.push({ start: segment.start + 6, end: segment.end })
+  while (view.is(segment.end + 4, EXIF) && segment.next() && !segment.isExif() && pieces.length < 64)
+  const whole = new Block(view, pieces).unbroken()
+  return openTiff(whole.view, whole.start, whole.end)
 }

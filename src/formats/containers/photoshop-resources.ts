@@ -21,6 +21,5 @@ export function findResource(view: View, { start, end }: Range, id: number): Ran
 export function resourceIn(resources: Block | undefined, id: number): Block | undefined {
   if (!resources) return undefined
   const whole = resources.unbroken()
-  const found = findResource(whole.view, whole, id)
-  return found && new Block(whole.view, [found])
+  return Block.from(whole.view, findResource(whole.view, whole, id))
 }

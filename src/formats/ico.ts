@@ -1,0 +1,93 @@
+// Windows icons and cursors: a directory, then a bitmap or a PNG for each entry.
+import { corrupt } from '../errors.ts'
+import type { IconEntry } from '../info.ts'
+import type { View } from '../view.ts'
+import { bitsPerPixel, isInfoHeader } from './bmp.ts'
+import { area, defineFormat, type Header, largest } from './format.ts'
+import { PNG_SIGNATURE, pngImageHeader } from './png.ts'
+
+const ICON = 1
+const CURSOR = 2
+const MAX_ENTRIES = 1024
+const DEPTHS = [0, 1, 2, 4, 8, 16, 24, 32, 48, 64]
+
+export const ico = defineFormat({
+  id: 'ico',
+  mime: 'image/vnd.microsoft.icon',
+  extensions: ['ico'],
+  firstBytes: '\0',
+  matches: (view) => hasDirectory(view, ICON),
+  parse,
+})
+
+export const cur = defineFormat({
+  id: 'cur',
+  mime: 'image/x-win-bitmap',
+  extensions: ['cur'],
+  firstBytes: '\0',
+  matches: (view) => hasDirectory(view, CURSOR),
+  parse,
+})
+
+interface DirectoryEntry extends IconEntry {
+  /** A cursor has its hot spot here. */
+  bitsPerPixel: number
+  length: number
+  offset: number
+}
+
+/** What the directory says, which the images themselves may contradict. */
+export function iconDirectory(view: View): DirectoryEntry[] {
+  return Array.from({ length: view.u16(4, true) }, (_, index) => {
+    const at = 6 + 16 * index
+    return {
+      width: view.u8(at) || 256,
+      height: view.u8(at + 1) || 256,
+      bitsPerPixel: view.u16(at + 6, true),
+      length: view.u32(at + 8, true),
+      offset: view.u32(at + 12, true),
+    }
+  })
+}
+
+/** The signature is only four bytes, three of them zero, so every entry must make sense as well. */
+function hasDirectory(view: View, type: number): boolean {
+  const count = view.u16(4, true)
+  if (view.u16(0) !== 0 || view.u16(2, true) !== type || count === 0 || count > MAX_ENTRIES) return false
+  return iconDirectory(view).every(
+    ({ bitsPerPixel, length, offset }) =>
+      (type === CURSOR || DEPTHS.includes(bitsPerPixel)) &&
+      length > 0 &&
+      offset >= 6 + 16 * count &&
+      offset + length < 2 ** 28,
+  )
+}
+
+function parse(view: View): Header {
+  const entries = iconDirectory(view)
+  const isIcon = view.u8(2) === ICON
+  const first = largest(entries) as DirectoryEntry
+  const images = entries.map((entry) => {
+    // A side of 0 stands for 256 or more, so only the image can tell. Reading the largest also proves the format.
+    const mustRead = entry === first || entry.width === 256 || entry.height === 256
+    const read = mustRead && view.reaches(entry.offset + 32) && embeddedImage(view, entry.offset)
+    if (read && area(read) > 0) return read
+    if (mustRead) view.warn("images: An entry is cut off or empty, so its size is the directory's")
+    const { width, height, bitsPerPixel } = entry
+    return isIcon && bitsPerPixel ? { width, height, bitsPerPixel } : { width, height }
+  })
+  const { width, height } = largest(images) as IconEntry
+  return { width, height, images }
+}
+
+function embeddedImage(view: View, at: number): IconEntry {
+  if (view.is(at, PNG_SIGNATURE)) {
+    const { width, height, bitDepth = 8, channels = 4 } = pngImageHeader(view, at)
+    return { width, height, bitsPerPixel: bitDepth * channels }
+  }
+  if (!isInfoHeader(view, at)) throw corrupt('An icon entry is neither a bitmap nor a PNG')
+  const size = view.u32(at, true) === 12 ? 2 : 4
+  // The height counts the image and its mask.
+  const height = Math.floor(view.uint(at + 4 + size, size, true) / 2)
+  return { width: view.uint(at + 4, size, true), height, bitsPerPixel: bitsPerPixel(view, at) }
+}

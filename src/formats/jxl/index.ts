@@ -1,0 +1,97 @@
+// JPEG XL: a bare codestream (ISO/IEC 18181-1), or one in boxes (18181-2).
+import { Block } from '../../block.ts'
+import { ProbeError } from '../../errors.ts'
+import { fourcc, type Range, type View } from '../../view.ts'
+import { boxAt, findBox, WHOLE_FILE } from '../containers/boxes.ts'
+import { openExif } from '../containers/tiff-directory.ts'
+import { defineFormat, unsupported } from '../format.ts'
+import { Bits } from './bits.ts'
+import { countFrames, readFrameHeader } from './frames.ts'
+import { Channel, readImageHeader } from './image-header.ts'
+
+const CONTAINER = '\0\0\0\x0cJXL \r\n\x87\n'
+
+export const jxl = defineFormat({
+  id: 'jxl',
+  mime: 'image/jxl',
+  extensions: ['jxl'],
+  firstBytes: '\0\xff',
+  matches: (view) => view.is(0, CONTAINER) || (view.is(0, '\xff\x0a') && isCodestream(view)),
+
+  parse(view) {
+    const { width, height, orientation, bitDepth, isGray, hasIcc, extraChannels, isAnimated } = readImageHeader(
+      codestream(view),
+    )
+    const hasAlpha = extraChannels.includes(Channel.Alpha)
+    const isCmyk = extraChannels.includes(Channel.Black)
+    return {
+      width,
+      height,
+      orientation,
+      bitDepth,
+      channels: (isGray ? 1 : isCmyk ? 4 : 3) + Number(hasAlpha),
+      colorModel: isGray ? 'gray' : isCmyk ? 'cmyk' : 'rgb',
+      hasAlpha,
+      hasIcc,
+      animated: isAnimated,
+    }
+  },
+
+  frames(view) {
+    const bits = codestream(view)
+    const image = readImageHeader(bits)
+    return { frames: image.isAnimated ? countFrames(bits, image) : 1 }
+  },
+  exif(view) {
+    const box = metadataBox(view, 'Exif')
+    return box && openExif(view, box.start + 4 + view.u32(box.start), box.end)
+  },
+  xmp: (view) => Block.from(view, metadataBox(view, 'xml ')),
+  icc(view) {
+    if (readImageHeader(codestream(view)).hasIcc)
+      throw unsupported('JPEG XL compresses its profile, which is not decoded')
+    return undefined
+  },
+})
+
+/** Two bytes are a weak signature, so the headers must be valid up to the first frame's table of contents. */
+function isCodestream(view: View): boolean {
+  const bits = codestream(view)
+  const image = readImageHeader(bits)
+  if (image.hasIcc) return true
+  const { sections } = readFrameHeader(bits, image, image.preview)
+  if (!bits.flag()) bits.padToByte()
+  return view.reaches(sections)
+}
+
+/** The container holds the codestream in one `jxlc` box, or in `jxlp` boxes that each start with their number. */
+function codestream(view: View): Bits {
+  if (!view.is(0, CONTAINER)) return new Bits((offset) => view.u8(offset))
+  let part: Range = { start: 0, end: 0 }
+  let passed = 0
+  // Reading only ever moves forwards.
+  return new Bits((offset) => {
+    while (offset - passed >= part.end - part.start) {
+      passed += part.end - part.start
+      part = nextPart(view, part.end)
+    }
+    return view.u8(part.start + offset - passed)
+  })
+}
+
+function nextPart(view: View, from: number): Range {
+  for (let box = boxAt(view, from, Infinity); box; box = boxAt(view, box.end, Infinity)) {
+    if (box.type === fourcc('jxlc')) return box
+    if (box.type === fourcc('jxlp')) return { start: Math.min(box.start + 4, box.end), end: box.end }
+  }
+  throw new ProbeError('truncated', 'The JPEG XL file ends before its codestream does')
+}
+
+function metadataBox(view: View, type: string): Range | undefined {
+  if (!view.is(0, CONTAINER)) return undefined
+  const plain = findBox(view, WHOLE_FILE, type)
+  if (!plain && findBox(view, WHOLE_FILE, 'brob', ({ start }) => view.is(start, type))) {
+    throw unsupported('It is compressed with Brotli, which is not decoded')
+  }
+  return plain
+}

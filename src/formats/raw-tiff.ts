@@ -1,0 +1,134 @@
+// The camera raws that are TIFF inside. Their first directory is seldom the photo.
+import { corrupt, hasCode } from '../errors.ts'
+import type { Size } from '../info.ts'
+import type { View } from '../view.ts'
+import { jpegExif } from './containers/jpeg-segments.ts'
+import { type Directory, openTiff, Tag } from './containers/tiff-directory.ts'
+import {
+  findImage,
+  findSensorImage,
+  imageSize,
+  isMainImage,
+  isTiff,
+  sizeIn,
+  tiffMetadata,
+} from './containers/tiff-image.ts'
+import { defineFormat, type Header } from './format.ts'
+
+const DNG_VERSION = 50706
+const DEFAULT_SCALE = 50718
+const DEFAULT_CROP_SIZE = 50720
+const PANASONIC_JPEG = 0x2e
+// Thumbnails and reduced previews are smaller than this.
+const FULL_SIZE_PREVIEW = 2048
+
+const tiffBased = { firstBytes: 'IM', ...tiffMetadata }
+
+/** Adobe DNG 1.7. */
+export const dng = defineFormat({
+  id: 'dng',
+  mime: 'image/x-adobe-dng',
+  extensions: ['dng'],
+  matches: (view) => isTiff(view) && openTiff(view).has(DNG_VERSION),
+  parse(view) {
+    const first = openTiff(view)
+    try {
+      return photo(first, croppedSize(findImage(first, isMainImage)))
+    } catch (error) {
+      // Phones put a preview of the photo's own size first, so the start of such a file is enough.
+      const preview = hasCode(error, 'truncated') && imageSize(first)
+      if (!preview || Math.max(preview.width, preview.height) < FULL_SIZE_PREVIEW) throw error
+      view.warn('raw: The file is cut off, so the size is that of its full-size preview')
+      return photo(first, preview)
+    }
+  },
+  ...tiffBased,
+})
+
+export const cr2 = defineFormat({
+  id: 'cr2',
+  mime: 'image/x-canon-cr2',
+  extensions: ['cr2'],
+  matches: (view) => isTiff(view) && view.is(8, 'CR\x02\0'),
+  parse: (view) => photo(openTiff(view), exifSize(openTiff(view))),
+  ...tiffBased,
+})
+
+export const nef = defineFormat({
+  id: 'nef',
+  mime: 'image/x-nikon-nef',
+  extensions: ['nef', 'nrw'],
+  matches: (view) => isRawBy(view, 'NIKON'),
+  parse: (view) => photo(openTiff(view), croppedSize(findSensorImage(openTiff(view)))),
+  ...tiffBased,
+})
+
+export const arw = defineFormat({
+  id: 'arw',
+  mime: 'image/x-sony-arw',
+  extensions: ['arw', 'sr2', 'arq'],
+  matches: (view) => isRawBy(view, 'SONY'),
+  parse(view) {
+    const first = openTiff(view)
+    const sensor = findSensorImage(first)
+    // The sensor data has margins. Older models give the size without them only in EXIF.
+    return photo(first, (sensor?.has(DEFAULT_CROP_SIZE) ? undefined : exifSize(first)) ?? croppedSize(sensor))
+  },
+  ...tiffBased,
+})
+
+export const orf = defineFormat({
+  id: 'orf',
+  mime: 'image/x-olympus-orf',
+  extensions: ['orf', 'ori'],
+  matches: (view) => ['IIRO\x08\0', 'IIRS\x08\0', 'MMOR\0\0'].some((signature) => view.is(0, signature)),
+  parse: (view) => photo(openTiff(view), imageSize(openTiff(view))),
+  ...tiffBased,
+})
+
+export const rw2 = defineFormat({
+  id: 'rw2',
+  mime: 'image/x-panasonic-rw2',
+  extensions: ['rw2', 'rwl', 'raw'],
+  matches: (view) => view.is(0, 'IIU\0'),
+  parse(view) {
+    const first = openTiff(view)
+    // The crop for the chosen aspect ratio, or else the sensor's borders.
+    return photo(first, between(first, 0x2f) ?? between(first, 0x04))
+  },
+  ...tiffBased,
+  // The embedded JPEG has the fuller EXIF.
+  exif(view) {
+    const embedded = openTiff(view).block(PANASONIC_JPEG)?.unbroken()
+    return (embedded && jpegExif(view, embedded.start)) ?? openTiff(view)
+  },
+})
+
+/** Scanners and cameras of these makes write ordinary TIFFs too. */
+function isRawBy(view: View, make: string): boolean {
+  if (!isTiff(view)) return false
+  const first = openTiff(view)
+  return first.has(Tag.SubIfds) && !!first.text(Tag.Make)?.toUpperCase().startsWith(make) && !!findSensorImage(first)
+}
+
+function photo(first: Directory, size: Size | undefined): Header {
+  if (!size) throw corrupt("The raw file does not give the photo's size")
+  return { ...size, orientation: first.orientation() }
+}
+
+const exifSize = (first: Directory) => sizeIn(first.child(Tag.ExifIfd), Tag.PixelXDimension, Tag.PixelYDimension)
+
+/** DNG chapter 4: the default crop removes the margins, and the default scale makes the pixels square. */
+function croppedSize(image: Directory | undefined): Size | undefined {
+  const stored = imageSize(image)
+  if (!image || !stored) return undefined
+  const side = (index: number, whole: number) =>
+    Math.round((image.number(DEFAULT_CROP_SIZE, index) || whole) * (image.number(DEFAULT_SCALE, index) || 1))
+  return { width: side(0, stored.width), height: side(1, stored.height) }
+}
+
+/** Four tags in a row give the top, left, bottom and right. */
+function between(directory: Directory, firstTag: number): Size | undefined {
+  const [top = 0, left = 0, bottom = 0, right = 0] = [0, 1, 2, 3].map((index) => directory.number(firstTag + index))
+  return right > left && bottom > top ? { width: right - left, height: bottom - top } : undefined
+}
