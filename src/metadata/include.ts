@@ -47,6 +47,10 @@ export function addMetadata(view: View, format: Format, include: readonly Includ
 }
 
 function addFrames(view: View, format: Format, info: ImageInfo): void {
-  if (format.frames) Object.assign(info, view.optional('frames', () => format.frames?.(view)))
+  if (format.frames)
+    Object.assign(
+      info,
+      view.optional('frames', () => format.frames?.(view)),
+    )
   else if (info.animated === false || (info.animated === undefined && !view.warnings)) info.frames = 1
 }

@@ -1,0 +1,17 @@
+import type { ImageInfo, Io } from '../info.ts'
+import { inspect } from '../inspect.ts'
+import { includesOf, type ProbeOptions } from '../options.ts'
+import { parseFile } from './file.ts'
+
+/**
+ * Probes a file on disk, reading only its header.
+ *
+ * @example
+ * const { width, height } = await probeFile('photo.heic')
+ * @throws {ProbeError}
+ */
+export async function probeFile(path: string | URL, options: ProbeOptions = {}): Promise<ImageInfo & { io: Io }> {
+  const include = includesOf(options)
+  const { result, io } = await parseFile(path, (view) => inspect(view, include), options)
+  return Object.assign(result, { io })
+}

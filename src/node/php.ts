@@ -1,0 +1,7 @@
+// `imgprobe/php` under Node, where a filename may also be a path.
+import { filenameFunctions } from '../php/getimagesize.ts'
+import { parseFile } from './file.ts'
+
+export * from '../php/index.ts'
+
+export const { getimagesize, exif_imagetype } = filenameFunctions(parseFile)

@@ -1,0 +1,25 @@
+// 0 to 19 are PHP 8.2's; HEIF and SVG are PHP 8.5's.
+export const IMAGETYPE_UNKNOWN = 0
+export const IMAGETYPE_GIF = 1
+export const IMAGETYPE_JPEG = 2
+export const IMAGETYPE_PNG = 3
+export const IMAGETYPE_SWF = 4
+export const IMAGETYPE_PSD = 5
+export const IMAGETYPE_BMP = 6
+export const IMAGETYPE_TIFF_II = 7
+export const IMAGETYPE_TIFF_MM = 8
+export const IMAGETYPE_JPC = 9
+export const IMAGETYPE_JPEG2000 = 9
+export const IMAGETYPE_JP2 = 10
+export const IMAGETYPE_JPX = 11
+export const IMAGETYPE_JB2 = 12
+export const IMAGETYPE_SWC = 13
+export const IMAGETYPE_IFF = 14
+export const IMAGETYPE_WBMP = 15
+export const IMAGETYPE_XBM = 16
+export const IMAGETYPE_ICO = 17
+export const IMAGETYPE_WEBP = 18
+export const IMAGETYPE_AVIF = 19
+export const IMAGETYPE_HEIF = 20
+export const IMAGETYPE_SVG = 21
+export const IMAGETYPE_COUNT = 22

@@ -1,0 +1,9 @@
+import { filenameFunctions } from './getimagesize.ts'
+
+export * from './constants.ts'
+export { getimagesizefromstring, type PhpOptions, ValueError } from './getimagesize.ts'
+export { iptcparse } from './iptcparse.ts'
+export type { AppSegments, ImageSize } from './result.ts'
+export { image_type_to_extension, image_type_to_mime_type } from './type-names.ts'
+
+export const { getimagesize, exif_imagetype } = filenameFunctions()

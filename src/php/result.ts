@@ -1,0 +1,45 @@
+import { APP0, Segments } from '../formats/containers/jpeg-segments.ts'
+import type { View } from '../view.ts'
+import { IMAGETYPE_JPEG } from './constants.ts'
+import { identify } from './rules.ts'
+import { image_type_to_mime_type } from './type-names.ts'
+
+interface Fields {
+  0: number
+  1: number
+  /** The IMAGETYPE. */
+  2: number
+  /** `width="W" height="H"` */
+  3: string
+  bits?: number
+  channels?: number
+  mime: string
+}
+
+/** PHP's array. It destructures like a tuple, and `JSON.stringify` writes it as `json_encode` does. */
+export type ImageSize = Fields & readonly [width: number, height: number, type: number, attributes: string]
+
+/** A JPEG's application segments, as `APP0` to `APP15`. */
+export type AppSegments = { [name: `APP${number}`]: Uint8Array }
+
+export function readImageSize(view: View, withSegments: boolean): { size: ImageSize; segments: AppSegments } {
+  const { type, measure } = identify(view)
+  const { width, height, bits, channels } = measure()
+  const list = [width, height, type, `width="${width}" height="${height}"`] as const
+  const fields = { ...list, ...(bits && { bits }), ...(channels && { channels }), mime: image_type_to_mime_type(type) }
+  const size = Object.defineProperty(fields, Symbol.iterator, { value: () => list.values() })
+  return { size, segments: withSegments && type === IMAGETYPE_JPEG ? appSegments(view) : {} }
+}
+
+/** PHP keeps the first segment of each number. */
+function appSegments(view: View): AppSegments {
+  const found: AppSegments = {}
+  view.optional('segments', () => {
+    for (const segment = new Segments(view); segment.next(); ) {
+      const number = segment.marker - APP0
+      if (number < 0 || number > 15) continue
+      found[`APP${number}`] ??= new Uint8Array(view.bytes(segment.start, segment.end - segment.start))
+    }
+  })
+  return found
+}

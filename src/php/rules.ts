@@ -1,0 +1,95 @@
+// How PHP's answer for each format follows from ours.
+import { corrupt } from '../errors.ts'
+import { bitsPerPixel, infoHeader } from '../formats/bmp.ts'
+import { openTiff } from '../formats/containers/tiff-directory.ts'
+import { imageSize } from '../formats/containers/tiff-image.ts'
+import { detect } from '../formats/detect.ts'
+import { type Format, type Header, unsupported } from '../formats/format.ts'
+import { globalTableBits } from '../formats/gif.ts'
+import { iconDirectory } from '../formats/ico.ts'
+import { bitmapHeader, isMaya } from '../formats/iff.ts'
+import { firstCodestream } from '../formats/jpeg2000.ts'
+import type { FormatId } from '../formats/registry.ts'
+import type { Size } from '../info.ts'
+import { readHeader } from '../inspect.ts'
+import type { View } from '../view.ts'
+import * as php from './constants.ts'
+
+export interface Measures extends Size {
+  /** PHP leaves out `bits` and `channels` where they are 0. */
+  bits?: number
+  channels?: number
+}
+
+type Measure = (view: View, format: Format) => Measures
+type Rule = [type: number | ((view: View) => number), measure: Measure]
+
+const pixels = ({ width, height, bitDepth, channels }: Header): Measures => ({
+  width,
+  height,
+  bits: bitDepth,
+  channels,
+})
+const sizeWith =
+  (more: (view: View, header: Header) => Partial<Measures>): Measure =>
+  (view, format) => {
+    const header = readHeader(view, format)
+    return { width: header.width, height: header.height, ...more(view, header) }
+  }
+const sizeOnly = sizeWith(() => ({}))
+const sizeAndBits = sizeWith((_, { bitDepth }) => ({ bits: bitDepth }))
+const everything: Measure = (view, format) => pixels(readHeader(view, format))
+
+/** PHP reads the first directory, even where that is a raw file's thumbnail. */
+const tiff: Rule = [
+  (view) => (view.is(0, 'II') ? php.IMAGETYPE_TIFF_II : php.IMAGETYPE_TIFF_MM),
+  (view) => {
+    const size = imageSize(openTiff(view))
+    if (!size) throw corrupt('The first TIFF directory gives no width and height')
+    return size
+  },
+]
+
+/** The last of the entries of greatest depth, as the directory gives it. */
+function deepestIcon(view: View): Measures {
+  const deepest = iconDirectory(view).reduce((best, entry) => (entry.bitsPerPixel >= best.bitsPerPixel ? entry : best))
+  return { width: deepest.width, height: deepest.height, bits: deepest.bitsPerPixel }
+}
+
+const RULES: Partial<Record<FormatId, Rule>> = {
+  gif: [php.IMAGETYPE_GIF, sizeWith((view) => ({ bits: globalTableBits(view), channels: 3 }))],
+  jpeg: [php.IMAGETYPE_JPEG, everything],
+  png: [php.IMAGETYPE_PNG, sizeAndBits],
+  swf: [(view) => (view.is(0, 'C') ? php.IMAGETYPE_SWC : php.IMAGETYPE_SWF), sizeOnly],
+  psd: [php.IMAGETYPE_PSD, sizeOnly],
+  bmp: [
+    php.IMAGETYPE_BMP,
+    // PHP gives no depth for the 12-byte header.
+    sizeWith((view) => ({ bits: view.u8(infoHeader(view)) === 12 ? 0 : bitsPerPixel(view, infoHeader(view)) })),
+  ],
+  tiff,
+  dng: tiff,
+  cr2: tiff,
+  nef: tiff,
+  arw: tiff,
+  jpc: [php.IMAGETYPE_JPC, everything],
+  jp2: [php.IMAGETYPE_JP2, (view, format) => pixels(readHeader(view, { ...format, parse: firstCodestream }))],
+  iff: [php.IMAGETYPE_IFF, sizeWith((view) => ({ bits: isMaya(view) ? 0 : view.u8(bitmapHeader(view) + 8) }))],
+  wbmp: [php.IMAGETYPE_WBMP, sizeOnly],
+  xbm: [php.IMAGETYPE_XBM, sizeOnly],
+  ico: [php.IMAGETYPE_ICO, deepestIcon],
+  webp: [php.IMAGETYPE_WEBP, sizeAndBits],
+  // PHP ignores an AVIF's crop.
+  avif: [php.IMAGETYPE_AVIF, sizeWith((_, header) => ({ ...pixels(header), ...header.codedSize }))],
+  heif: [php.IMAGETYPE_HEIF, everything],
+  svg: [php.IMAGETYPE_SVG, sizeOnly],
+}
+
+/** The IMAGETYPE, which the signature alone decides, and a way to measure the image. */
+export function identify(view: View): { type: number; measure: () => Measures } {
+  const format = detect(view)
+  const rule = RULES[format.id]
+  if (!rule) throw unsupported(`PHP has no image type for ${format.id}; probe() reads it`)
+  const [type, measure] = rule
+  return { type: typeof type === 'number' ? type : type(view), measure: () => measure(view, format) }
+}
