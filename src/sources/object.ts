@@ -20,3 +20,12 @@ export const toSeconds = (date: Date | undefined): number => Math.floor((date?.g
 
 export const noSuchObject = (): ProbeError =>
   new ProbeError('not_found', 'There is no such object in the bucket', { upstreamStatus: 404 })
+
+/** S3 encodes keys as a form does, with "+" for a space. A key that is not validly encoded was not encoded at all. */
+export function formDecode(key: string): string {
+  try {
+    return decodeURIComponent(key.replaceAll('+', ' '))
+  } catch {
+    return key
+  }
+}

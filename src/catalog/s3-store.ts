@@ -1,0 +1,53 @@
+import { GetObjectTaggingCommand, PutObjectTaggingCommand } from '@aws-sdk/client-s3'
+import { hasCode } from '../errors.ts'
+import { s3Source } from '../sources/s3.ts'
+import { s3Error } from '../sources/s3-errors.ts'
+import { listObjects } from '../sources/s3-list.ts'
+import type { S3Config } from './config.ts'
+import { type Credentials, createClient } from './s3-client.ts'
+import type { Store } from './store.ts'
+
+// Subrequests have no timeout of their own.
+const TIMEOUT_MS = 10_000
+const inTime = () => ({ abortSignal: AbortSignal.timeout(TIMEOUT_MS) })
+
+const rethrow = (error: unknown) => {
+  throw s3Error(error)
+}
+
+export function s3Store(Bucket: string, config: S3Config, credentials: Credentials): Store {
+  const client = createClient(config, credentials)
+  return {
+    source: (key) => s3Source(client, Bucket, key),
+
+    // A one-byte GET, because HEAD cannot tell a missing key from a missing bucket.
+    async state(key) {
+      const source = s3Source(client, Bucket, key)
+      try {
+        const { body, end } = await source.read({ start: 0, end: 1, version: undefined, signal: inTime().abortSignal })
+        // Reading the byte keeps the connection; a store that ignored the range is hung up on.
+        if ('cancel' in body) await (end === 1 ? body.pipeTo(new WritableStream()) : body.cancel())
+        return source.state ?? null
+      } catch (error) {
+        if (hasCode(error, 'not_found')) return null
+        throw error
+      }
+    },
+
+    list: (prefix, cursor) => listObjects(client, Bucket, prefix, cursor, inTime().abortSignal),
+
+    tags: {
+      async get(Key, VersionId) {
+        const command = new GetObjectTaggingCommand({ Bucket, Key, VersionId })
+        const { TagSet = [] } = await client.send(command, inTime()).catch(rethrow)
+        return Object.fromEntries(TagSet.map(({ Key = '', Value = '' }) => [Key, Value]))
+      },
+      async put(Key, VersionId, tags) {
+        const TagSet = Object.entries(tags).map(([Key, Value]) => ({ Key, Value }))
+        await client
+          .send(new PutObjectTaggingCommand({ Bucket, Key, VersionId, Tagging: { TagSet } }), inTime())
+          .catch(rethrow)
+      },
+    },
+  }
+}
