@@ -185,6 +185,16 @@ export function iccProfile(name, { unicode = false } = {}) {
     end += data.length
     return bytes(tag, be32(end - data.length), be32(data.length))
   })
-  const header = bytes(be32(end), zeros(4), [2, 0x10, 0, 0], 'mntrRGB XYZ ', zeros(12), 'acsp', zeros(28), d50, zeros(48))
+  const header = bytes(
+    be32(end),
+    zeros(4),
+    [2, 0x10, 0, 0],
+    'mntrRGB XYZ ',
+    zeros(12),
+    'acsp',
+    zeros(28),
+    d50,
+    zeros(48),
+  )
   return bytes(header, be32(tags.length), ...table, ...tags.map(([, data]) => data))
 }

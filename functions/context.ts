@@ -1,0 +1,14 @@
+import type { Context } from 'hono'
+import type { Env } from '../src/catalog/platform.ts'
+import type { Settings } from '../src/catalog/settings.ts'
+
+export interface App {
+  Bindings: Env
+  Variables: {
+    settings: Settings
+    /** Set where the caller has no token, and the route is open only by PUBLIC_PROBE. */
+    isAnonymous?: boolean
+  }
+}
+
+export type AppContext = Context<App>

@@ -1,0 +1,52 @@
+import { Hono } from 'hono'
+import { jobsFor, openCatalog } from '../../src/catalog/catalog.ts'
+import { log } from '../../src/catalog/log.ts'
+import { enqueue } from '../../src/catalog/messages.ts'
+import { hasCode, invalidInput } from '../../src/errors.ts'
+import { bearerToken, isSecret, unauthorized } from '../auth.ts'
+import type { App, AppContext } from '../context.ts'
+import { hintsIn, opaqueDataIn } from '../events/notifications.ts'
+import { confirmSubscription, snsMessage, verifySns } from '../events/sns.ts'
+import { orUnavailable } from '../problem.ts'
+import { jsonBody, queryOf } from '../request.ts'
+import { eventsQuery } from '../request-schemas.ts'
+
+export const eventRoutes = new Hono<App>()
+
+eventRoutes.post('/events', async (c) => {
+  const notification = await authenticNotification(c)
+  const catalog = await openCatalog(c.env)
+  const events = hintsIn(notification)
+  const jobsByEvent = events.map((hints) => hints.flatMap(({ bucket, key }) => jobsFor(catalog, 's3', bucket, key)))
+  const jobs = [...new Map(jobsByEvent.flat().map((job) => [`${job.bucket}/${job.key}`, job])).values()]
+  await orUnavailable(enqueue(catalog.queue, jobs))
+
+  const strangers = events.filter((_, index) => jobsByEvent[index]?.length === 0).flat()
+  if (strangers[0]) log('warn', { job: 'events', outcome: 'not_indexed', count: strangers.length, ...strangers[0] })
+  return c.json({ queued: jobs.length, ignored: jobsByEvent.filter(({ length }) => length === 0).length }, 202)
+})
+
+/** The notification, out of any SNS envelope, once its sender has proved itself. */
+async function authenticNotification(c: AppContext): Promise<unknown> {
+  const { API_TOKEN, EVENTS_TOKEN, SNS_TOPICS } = c.var.settings
+  // The API token is not taken from a URL or a body, which other systems log.
+  const hasToken =
+    (await isSecret(bearerToken(c), API_TOKEN)) ||
+    (await isSecret(bearerToken(c) ?? queryOf(c, eventsQuery).token, EVENTS_TOKEN))
+  const body = await jsonBody(c).catch((error: unknown) => {
+    if (hasToken || !hasCode(error, 'invalid_input')) throw error
+  })
+
+  const sns = snsMessage.safeParse(body).data
+  if (!sns) {
+    if (hasToken || (await isSecret(opaqueDataIn(body), EVENTS_TOKEN))) return body
+    throw unauthorized("Send a bearer token, or EVENTS_TOKEN as ?token= or as Ceph's OpaqueData")
+  }
+  await verifySns(sns, SNS_TOPICS)
+  if (sns.Type === 'SubscriptionConfirmation') await confirmSubscription(sns)
+  try {
+    return sns.Type === 'Notification' ? JSON.parse(sns.Message) : {}
+  } catch {
+    throw invalidInput("The SNS message's Message is not JSON")
+  }
+}

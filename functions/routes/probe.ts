@@ -1,0 +1,104 @@
+import { Hono } from 'hono'
+import { wrapTime } from 'hono/timing'
+import pLimit from 'p-limit'
+import { invalidInput, ProbeError } from '../../src/errors.ts'
+import { fit } from '../../src/fit.ts'
+import type { ImageInfo, Io, Size } from '../../src/info.ts'
+import { parseInput } from '../../src/input.ts'
+import type { Include, ProbeOptions } from '../../src/options.ts'
+import { readImageSize } from '../../src/php/result.ts'
+import { probe } from '../../src/probe.ts'
+import { streamSource } from '../../src/sources/stream.ts'
+import type { App, AppContext } from '../context.ts'
+import { problemOf } from '../problem.ts'
+import { spend } from '../rate-limit.ts'
+import { limitsFor, type RemoteRead, readRemote } from '../remote.ts'
+import { jsonBody, queryOf, validated } from '../request.ts'
+import { batchBody, batchQuery, bodyProbeQuery, getimagesizeQuery, urlProbeQuery } from '../request-schemas.ts'
+
+// Under the six connections that a Worker may have waiting, and within 128 MB even if each probe holds its 16 MiB.
+const PROBES_AT_ONCE = 5
+// A whole batch may take this many times one probe's deadline.
+const BATCH_DEADLINES = 3
+// Metadata can make an answer megabytes long.
+const MAX_BATCH_ANSWER = 8_000_000
+
+type Probed = ImageInfo & { io: Io }
+
+export const probeRoutes = new Hono<App>()
+
+probeRoutes.get('/probe', async (c) => {
+  const query = queryOf(c, urlProbeQuery)
+  await spend(c, 1)
+  const { value, cache } = await readRemote(c, probeOf(query.url, query))
+  return c.json(present(value, query.fit), 200, { 'x-cache': cache })
+})
+
+probeRoutes.post('/probe', async (c) => {
+  const { include, fit: box } = queryOf(c, bodyProbeQuery)
+  if (c.req.header('content-type')?.startsWith('multipart/')) {
+    throw invalidInput('Send the image itself as the body, not a form: curl --data-binary @photo.jpg')
+  }
+  await spend(c, 1)
+  const { body } = c.req.raw
+  const input = body ? streamSource(body, Number(c.req.header('content-length')) || undefined) : new Uint8Array()
+  return c.json(present(await wrapTime(c, 'body', probe(input, { ...limitsFor(c), include })), box))
+})
+
+probeRoutes.post('/probe/batch', async (c) => {
+  const { urls, ...options } = validated(batchBody, await jsonBody(c))
+  const request = { ...queryOf(c, batchQuery), ...options }
+  await spend(c, urls.length)
+  return c.json({ results: await wrapTime(c, 'probes', probeAll(c, urls, request)) })
+})
+
+probeRoutes.get('/getimagesize', async (c) => {
+  const { url, cache: useCache } = queryOf(c, getimagesizeQuery)
+  await spend(c, 1)
+  const read = async (options: ProbeOptions) =>
+    (await parseInput(url, (view) => readImageSize(view, false), options)).result.size
+  const { value, cache } = await readRemote(c, { url, variant: 'php', useCache: useCache !== 'false', read })
+  // json_encode escapes slashes.
+  return c.body(JSON.stringify(value).replaceAll('/', '\\/'), 200, {
+    'content-type': 'application/json',
+    'x-cache': cache,
+  })
+})
+
+interface Wishes {
+  include?: Include[]
+  fit?: Partial<Size>
+  cache?: string
+}
+
+const probeOf = (url: string, { include = [], cache }: Wishes, overrides?: ProbeOptions): RemoteRead<Probed> => ({
+  url,
+  variant: `probe:${include.toSorted()}`,
+  useCache: cache !== 'false',
+  read: (options) => probe(url, { ...options, include, ...overrides }),
+})
+
+function present({ io: { url, ...io }, ...info }: Probed, box: Partial<Size> | undefined) {
+  return { ...info, io, url, fit: box && fit(info, box) }
+}
+
+function probeAll(c: AppContext, urls: string[], wishes: Wishes) {
+  const { PROBE_TIMEOUT_MS } = c.var.settings
+  const endsAt = Date.now() + BATCH_DEADLINES * PROBE_TIMEOUT_MS
+  let room = MAX_BATCH_ANSWER
+
+  return pLimit(PROBES_AT_ONCE).map(urls, async (url) => {
+    try {
+      const timeoutMs = Math.min(PROBE_TIMEOUT_MS, endsAt - Date.now())
+      if (timeoutMs < 1) throw new ProbeError('timeout', 'The batch ran out of time before this URL had its turn')
+      const image = present((await readRemote(c, probeOf(url, wishes, { timeoutMs }), false)).value, wishes.fit)
+      const { length } = JSON.stringify(image)
+      if (length > room)
+        throw new ProbeError('limit_exceeded', "The batch's answer has no room left; probe this URL alone")
+      room -= length
+      return { url, image }
+    } catch (error) {
+      return { url, error: problemOf(error) }
+    }
+  })
+}

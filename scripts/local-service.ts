@@ -1,0 +1,72 @@
+// The real Worker in workerd, from the real wrangler.toml. `npm start`, the tests and the benchmarks all use it.
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptions } from 'miniflare'
+import { unstable_getMiniflareWorkerOptions } from 'wrangler'
+import { ROOT, wrangler } from './wrangler.ts'
+
+export const LOCAL_VARS = { API_TOKEN: 'dev', EVENTS_TOKEN: 'dev', ALLOW_PRIVATE_HOSTS: '127.0.0.1,localhost' }
+
+/** An entry as wrangler would deploy it. Left out, it is the project's own. */
+export function bundle(entry?: string, cwd = ROOT): string {
+  const folder = mkdtempSync(join(tmpdir(), 'imgprobe-bundle-'))
+  try {
+    const { ok, stdout, stderr } = wrangler(['deploy', ...(entry ? [entry] : []), '--dry-run', '--outdir', folder], {
+      cwd,
+    })
+    const script = readdirSync(folder).find((name) => name.endsWith('.js'))
+    if (!ok || !script) throw new Error(`wrangler could not build the Worker:\n${stdout}${stderr}`)
+    return readFileSync(join(folder, script), 'utf8')
+  } finally {
+    rmSync(folder, { recursive: true, force: true })
+  }
+}
+
+export interface LocalOptions {
+  script: string
+  /** 0 for any free one. */
+  port?: number
+  /** Where R2, KV and the cache are kept. Left out, they last only as long as the run. */
+  state?: string
+  vars?: Record<string, unknown>
+  config?: string
+  onLog?: (line: string) => void
+  /** Changes to the Worker's options, such as a stand-in for the network. */
+  worker?: Partial<V4WorkerOptions>
+  inspectorPort?: number
+}
+
+export async function startService(options: LocalOptions): Promise<{ url: string; miniflare: Miniflare }> {
+  const { script, port = 0, state, vars, config = join(ROOT, 'wrangler.toml'), onLog = console.log } = options
+  const { modulesRules: _, ...workerOptions } = unstable_getMiniflareWorkerOptions(config).workerOptions
+  const bindings = { ...(workerOptions.bindings as object), ...LOCAL_VARS, ...vars }
+  const worker = {
+    ...workerOptions,
+    name: 'imgprobe',
+    modules: true,
+    script,
+    bindings,
+    ...options.worker,
+  } as V4WorkerOptions
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      host: '127.0.0.1',
+      port,
+      inspectorPort: options.inspectorPort,
+      cf: false,
+      telemetry: { enabled: false },
+      resourcePersistencePath: state,
+      // Serves /cdn-cgi/local/scheduled, which runs the cron handler.
+      unsafeTriggerHandlers: true,
+      handleStructuredLogs: ({ message }) => onLog(message),
+      workers: [worker],
+    }),
+  )
+  try {
+    return { url: (await miniflare.ready).origin, miniflare }
+  } catch (error) {
+    await miniflare.dispose().catch(() => {})
+    throw error
+  }
+}

@@ -1,0 +1,56 @@
+// The entry for local runs, which is never deployed. Local R2 sends no events, so these routes queue what R2 would.
+import type { Queue, R2Bucket, R2Object } from '@cloudflare/workers-types'
+import { type Context, Hono } from 'hono'
+import { toProblem } from '../functions/problem.ts'
+import { keyInPath } from '../functions/request.ts'
+import type { Background, Env } from '../src/catalog/platform.ts'
+import service from './index.ts'
+
+type Local = { Bindings: Env & { UPLOADS: R2Bucket; JOBS: Queue } }
+
+const BUCKET = 'uploads'
+const OBJECTS = '/dev/objects/'
+
+const app = new Hono<Local>().onError(toProblem)
+
+app.put(`${OBJECTS}*`, async (c) => {
+  const key = keyInPath(c, 2)
+  // R2 streams only a body whose length is known.
+  const body = c.req.header('content-length') ? c.req.raw.body : await c.req.arrayBuffer()
+  const { size, etag } = (await c.env.UPLOADS.put(key, body as ArrayBuffer | null)) as R2Object
+  await notify(c, 'PutObject', { key, size, eTag: etag })
+  return c.json({ bucket: BUCKET, key, size, etag })
+})
+
+app.delete(`${OBJECTS}*`, async (c) => {
+  const key = keyInPath(c, 2)
+  await c.env.UPLOADS.delete(key)
+  await notify(c, 'DeleteObject', { key })
+  return c.json({ bucket: BUCKET, key })
+})
+
+// Tells the web page where it can upload.
+app.get('/v1/buckets', async (c) => {
+  const response = await forward(c)
+  if (!response.ok) return response
+  const { buckets } = (await response.json()) as { buckets: { name: string }[] }
+  const withUploads = buckets.map((bucket) => (bucket.name === BUCKET ? { ...bucket, uploadPath: OBJECTS } : bucket))
+  return new Response(JSON.stringify({ buckets: withUploads }), response)
+})
+
+app.all('*', forward)
+
+function forward(c: Context<Local>): Promise<Response> {
+  return service.fetch(c.req.raw, c.env, c.executionCtx)
+}
+
+async function notify(c: Context<Local>, action: string, object: object): Promise<void> {
+  if (c.req.query('notify') === 'false') return
+  await c.env.JOBS.send({ account: 'local', action, bucket: BUCKET, object, eventTime: new Date().toISOString() })
+}
+
+export default {
+  ...service,
+  fetch: (request: Request, env: Env, context: Background) =>
+    app.fetch(request, env, context as Context['executionCtx']),
+}

@@ -1,0 +1,38 @@
+import { app } from '../functions/app.ts'
+import { openCatalog } from '../src/catalog/catalog.ts'
+import { ConfigError } from '../src/catalog/config-error.ts'
+import { log } from '../src/catalog/log.ts'
+import type { Background, Env, QueueBatch } from '../src/catalog/platform.ts'
+import { startRun } from '../src/catalog/runs.ts'
+import { settingsOf } from '../src/catalog/settings.ts'
+import { consume, retryLater } from './consumer.ts'
+
+// Long enough for someone to mend the configuration before the messages run out of retries.
+const MISCONFIGURED_RETRY_SECONDS = 300
+
+/** The whole service. */
+export default {
+  async fetch(request: Request, env: Env, context: Background): Promise<Response> {
+    return app.fetch(request, env, context as Parameters<typeof app.fetch>[2])
+  },
+
+  async queue(batch: QueueBatch, env: Env): Promise<void> {
+    try {
+      await consume(batch, await openCatalog(env), settingsOf(env).RETRY_BASE_SECONDS)
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error
+      log('error', { outcome: 'not_configured', error: error.message })
+      for (const message of batch.messages) retryLater(message, MISCONFIGURED_RETRY_SECONDS)
+    }
+  },
+
+  async scheduled(_controller: unknown, env: Env): Promise<void> {
+    const catalog = await openCatalog(env)
+    const starts = await Promise.allSettled(
+      catalog.buckets.map(async (bucket) => {
+        log('info', { job: 'cron', bucket: bucket.config.name, run: await startRun(catalog, bucket) })
+      }),
+    )
+    for (const start of starts) if (start.status === 'rejected') throw start.reason
+  },
+}
