@@ -69,7 +69,7 @@ const BY_ENCODER = [
   [
     'palette.png',
     'png',
-    'convert rgb.png -colors 8 -fuzz 9% -transparent white PNG8:$F',
+    'convert rgb.png -transparent white PNG8:$F',
     { facts: { colorModel: 'indexed', hasAlpha: true } },
   ],
   ['animated.png', 'png', 'ffmpeg -i moving.gif -f apng $F', { ...moving, facts: { animated: true, frames: 3 } }],
@@ -232,6 +232,13 @@ const ASK_PHP = `$result = @getimagesize($argv[1], $info);
   if ($iptc = iptcparse($info['APP13'] ?? '')) $php['iptc'] = array_map(fn($values) => array_map('bin2hex', $values), $iptc);
   echo json_encode($php);`
 
+const ASK_PHP_TYPES = `$isType = fn($name) => str_starts_with($name, 'IMAGETYPE_') && $name != 'IMAGETYPE_COUNT';
+  $names = fn($type) => [$type, image_type_to_mime_type($type), image_type_to_extension($type), image_type_to_extension($type, false)];
+  echo json_encode([
+    'constants' => array_filter(get_defined_constants(), $isType, ARRAY_FILTER_USE_KEY),
+    'names' => array_map($names, [...range(-1, 19), 99]),
+  ]);`
+
 rmSync(folder, { recursive: true, force: true })
 mkdirSync(folder)
 const lines = []
@@ -258,4 +265,5 @@ for (const [file, format, content, labels] of [['apple.png', 'png', cgbi, { phpI
   add(file, format, labels)
 }
 writeFileSync(join(folder, 'expected.jsonl'), `${lines.join('\n')}\n`)
+writeFileSync(join(folder, 'php-types.json'), execFileSync('php', ['-r', ASK_PHP_TYPES]))
 rmSync(work, { recursive: true })

@@ -32,6 +32,8 @@ export class ProbeError extends Error {
 
 export const corrupt = (message: string): ProbeError => new ProbeError('corrupt', message)
 
+export const endsEarly = (): ProbeError => new ProbeError('truncated', 'The file ends before its header does')
+
 export const invalidInput = (message: string): ProbeError => new ProbeError('invalid_input', message)
 
 export const sourceChanged = (): ProbeError =>

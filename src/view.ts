@@ -1,4 +1,4 @@
-import { corrupt, hasCode, ProbeError } from './errors.ts'
+import { corrupt, endsEarly, hasCode, type ProbeError } from './errors.ts'
 
 /**
  * Thrown at bytes that are not loaded yet; the driver loads them and runs the parser again.
@@ -25,7 +25,7 @@ export interface Range {
 
 /** What the driver has of a file. */
 export interface Loaded {
-  /** No byte lies at or past this offset. Infinite until the source tells. */
+  /** No byte lies at or past this offset. */
   readonly limit: number
   /** The file's length, where the source tells. */
   readonly size: number | undefined
@@ -137,9 +137,9 @@ export class View {
   indexOf(byte: number, start: number, end = Number.POSITIVE_INFINITY): number {
     const stop = Math.min(end, this.limit)
     for (let at = start; at < stop; at = this.base + this.run.length) {
-      this.u8(at)
-      const found = this.run.subarray(at - this.base, stop - this.base).indexOf(byte)
-      if (found >= 0) return at + found
+      if (this.u8(at) === byte) return at
+      const found = this.base + this.run.indexOf(byte, at - this.base)
+      if (found >= this.base) return found < stop ? found : -1
     }
     return -1
   }
@@ -168,7 +168,7 @@ export class View {
   /** Makes the run that holds `at` current. `end` is how far the read goes. */
   private seek(at: number, end: number): void {
     if (!(at >= 0)) throw corrupt('An offset in the header is not valid')
-    if (end > this.limit) throw new ProbeError('truncated', 'The file ends before its header does')
+    if (end > this.limit) throw endsEarly()
     if (!this.loaded) return
     const found = this.loaded.runAt(at)
     if (!found) throw this.loaded.refusal ?? new Hole(at, end, this.expected)

@@ -38,6 +38,7 @@ export class Loader {
   /** Returns once the hole is filled, is known to lie past the file's end, or is known to lie beyond the limits. */
   async fill(hole: Hole): Promise<void> {
     const { file } = this
+    this.deadline.check()
     const enough = ++this.fills > EAGER_RUNS ? file.held * 1.25 : 0
     try {
       for (let at = hole.start; at < hole.end && hole.end <= file.limit; at = file.heldUntil(at)) {
@@ -88,7 +89,8 @@ export class Loader {
     const start = window.end - window.start > budget ? hole.start : window.start
     const end = Math.min(window.end, start + budget)
 
-    const pending = this.source.read({ start, end, version: this.version, signal: deadline.signal })
+    const read = async () => this.source.read({ start, end, version: this.version, signal: deadline.signal })
+    const pending = read()
     const reply = await deadline.wait(pending).catch((error: unknown) => {
       // A source that ignores the signal may still deliver a body.
       pending.then(({ body }) => 'cancel' in body && discard(body)).catch(() => {})

@@ -13,7 +13,8 @@ interface Run {
 
 /** The parts of a file that have been read. Memory follows the bytes held, never their offsets. */
 export class SparseFile implements Loaded {
-  limit = Number.POSITIVE_INFINITY
+  // Past this, offsets would stop counting in ones.
+  limit = Number.MAX_SAFE_INTEGER
   size: number | undefined
   refusal: ProbeError | undefined
   held = 0

@@ -12,13 +12,15 @@ const SECOND = 16 * KIB
 // growing fourfold, 16 requests can always spend the 16 MiB that a probe may read.
 const GROWTH = 4
 const LARGEST = 4096 * KIB
+// After a jump, a parser may look at a chunk's type before the length that stands ahead of it.
+const BEFORE = 16
 
 /** The range to request for a hole, given how many were requested before. It holds no byte that is already loaded. */
 export function windowFor(hole: Hole, file: SparseFile, earlier: number): Range {
   const usual = earlier === 0 ? FIRST : Math.min(SECOND * GROWTH ** (earlier - 1), LARGEST)
   const { expected } = hole
   const isExpected = expected && expected.start <= hole.start && hole.start < expected.end
-  const start = isExpected && hole.start - expected.start <= 64 * KIB ? expected.start : hole.start
+  const start = isExpected ? Math.max(expected.start, hole.start - 64 * KIB) : hole.start - BEFORE
   const end = Math.max(
     hole.end,
     hole.start + usual,

@@ -49,8 +49,9 @@ export class Bits {
     return value
   }
 
+  /** Infinity and NaN are not allowed. */
   skipHalfFloats(count: number): void {
-    this.skip(16 * count)
+    for (let i = 0; i < count; i++) check((this.read(16) & 0x7c00) !== 0x7c00)
   }
 
   skipName(): void {

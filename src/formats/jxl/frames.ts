@@ -26,14 +26,24 @@ export function countFrames(bits: Bits, image: ImageHeader): number {
     const frame = readFrameHeader(bits, image, preview)
     if (!preview && frame.isShown) shown++
     if (!preview && frame.isLast) return shown
-    if (bits.flag()) throw needsDecoder()
-    bits.padToByte()
-    let length = 0
-    for (let left = frame.sections; left > 0; left--)
-      length += bits.u32([10, 0], [14, 1024], [22, 17_408], [30, 4_211_712])
-    bits.padToByte()
+    const length = readFrameLength(bits, frame)
+    if (length === undefined) throw needsDecoder()
     bits.skip(8 * length)
   }
+}
+
+/** Nothing if the table of contents is reordered. */
+export function readFrameLength(bits: Bits, { sections }: Frame): number | undefined {
+  if (bits.flag()) {
+    // Only a frame of several groups has an order to change.
+    check(sections > 1)
+    return undefined
+  }
+  bits.padToByte()
+  let length = 0
+  for (let left = sections; left > 0; left--) length += bits.u32([10, 0], [14, 1024], [22, 17_408], [30, 4_211_712])
+  bits.padToByte()
+  return length
 }
 
 export function readFrameHeader(bits: Bits, image: ImageHeader, canvas: Size = image): Frame {

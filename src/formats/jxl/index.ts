@@ -1,15 +1,17 @@
 // JPEG XL: a bare codestream (ISO/IEC 18181-1), or one in boxes (18181-2).
 import { Block } from '../../block.ts'
-import { ProbeError } from '../../errors.ts'
+import { hasCode, ProbeError } from '../../errors.ts'
 import { fourcc, type Range, type View } from '../../view.ts'
 import { boxAt, findBox, WHOLE_FILE } from '../containers/boxes.ts'
 import { openExif } from '../containers/tiff-directory.ts'
-import { defineFormat, unsupported } from '../format.ts'
+import { area, defineFormat, unsupported } from '../format.ts'
 import { Bits } from './bits.ts'
-import { countFrames, readFrameHeader } from './frames.ts'
+import { countFrames, readFrameHeader, readFrameLength } from './frames.ts'
 import { Channel, readImageHeader } from './image-header.ts'
 
 const CONTAINER = '\0\0\0\x0cJXL \r\n\x87\n'
+const ORDINARY_SIDE = 65_535
+const MAX_PIXEL_BYTES = 64
 
 export const jxl = defineFormat({
   id: 'jxl',
@@ -54,14 +56,24 @@ export const jxl = defineFormat({
   },
 })
 
-/** Two bytes are a weak signature, so the headers must be valid up to the first frame's table of contents. */
+/** Two bytes are a weak signature, so all that follows must be valid, up to the end of the first table of contents. */
 function isCodestream(view: View): boolean {
   const bits = codestream(view)
   const image = readImageHeader(bits)
-  if (image.hasIcc) return true
-  const { sections } = readFrameHeader(bits, image, image.preview)
-  if (!bits.flag()) bits.padToByte()
-  return view.reaches(sections)
+  const isOrdinary = Math.max(image.width, image.height) <= ORDINARY_SIDE
+  // Of a compressed profile only the length can be checked, and no frame can be reached past it.
+  if (image.hasIcc) return isOrdinary && bits.u64() >= 32
+  try {
+    const frame = readFrameHeader(bits, image, image.preview)
+    // A huge image's table is not worth reading, but the file must be long enough to hold it.
+    if (frame.sections > 4096) return view.reaches(frame.sections)
+    const length = readFrameLength(bits, frame)
+    return length === undefined ? view.reaches(8 * frame.sections) : length <= 65_536 + MAX_PIXEL_BYTES * area(image)
+  } catch (error) {
+    // The start of a file is enough, as long as its size is one that pictures have.
+    if (!hasCode(error, 'truncated')) throw error
+    return isOrdinary
+  }
 }
 
 /** The container holds the codestream in one `jxlc` box, or in `jxlp` boxes that each start with their number. */

@@ -1,5 +1,5 @@
 // XML 1.0 §2.8 and §3.1, as far as the root element's start tag. Nothing is fetched, and nothing is decoded until asked.
-import { corrupt } from '../../errors.ts'
+import { corrupt, endsEarly } from '../../errors.ts'
 import { utf16Encoding } from '../../text.ts'
 import type { Range, View } from '../../view.ts'
 
@@ -104,7 +104,12 @@ export class XmlScanner {
   }
 
   private skipPast(text: string): void {
-    while (!this.take(text)) this.at += this.unit
+    for (; !this.take(text); this.at += this.unit) {
+      // A native search is far quicker through a long comment or attribute.
+      const next = this.unit === 1 ? this.view.indexOf(text.charCodeAt(0), this.at + 1) : this.at + 1
+      if (next < 0) throw endsEarly()
+      this.at = next - 1
+    }
   }
 
   private name(): string {

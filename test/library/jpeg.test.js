@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest'
+import { probe, probeBytes } from '../../src/index.ts'
+import { be16, bytes, exifSegment, frame, jpeg, rational, scan, segment, short, tiff, zeros } from '../support/build.js'
+import { outcomeInMemory, stingySource } from '../support/sources.js'
+
+const SIZE = { width: 640, height: 480 }
+const jfif = (unit, x, y) => segment(0xe0, 'JFIF\0', [1, 1, unit], be16(x), be16(y), zeros(2))
+
+test.each([0xc0, 0xc1, 0xc2, 0xc3, 0xc5, 0xc6, 0xc7, 0xc9, 0xca, 0xcb, 0xcd, 0xce, 0xcf])('frame type %i', (marker) => {
+  const tables = [0xc4, 0xcc].map((notAFrame) => frame(1, 1, notAFrame))
+  const progressive = [0xc2, 0xc6, 0xca, 0xce].includes(marker)
+  expect(probeBytes(bytes('\xff\xd8', ...tables, frame(640, 480, marker), scan))).toMatchObject({
+    ...SIZE,
+    progressive,
+  })
+})
+
+test('a hierarchical file has the size of its last frame', () => {
+  expect(probeBytes(bytes('\xff\xd8', frame(640, 480, 0xde), frame(160, 120, 0xc1), scan))).toMatchObject(SIZE)
+})
+
+test('13 MB of metadata may come first, within the default limits', async () => {
+  const file = jpeg(640, 480, ...Array(200).fill(segment(0xe9, zeros(65_000))))
+  expect(await probe(stingySource(file, Infinity))).toMatchObject(SIZE)
+})
+
+test.each([
+  ['padding', bytes([0xff, 0xff, 0xff])],
+  ['stray bytes', bytes(jfif(0, 1, 1), 'junk', [0xff, 0, 0xff, 0x12])],
+  ['an empty segment', segment(0xe1)],
+  ['a segment of length 0', bytes(0xff, 0xe1, zeros(2))],
+  ['an empty EXIF segment', segment(0xe1, 'Exif\0\0')],
+  ['a thumbnail', segment(0xe1, 'Exif\0\0', tiff({ 274: 1 }), jpeg(16, 12))],
+  ['a stream of tables', bytes(segment(0xdb, zeros(65)), '\xff\xd9\xff\xd8')],
+])('%s may stand before the frame', (_, before) => {
+  expect(probeBytes(jpeg(640, 480, before))).toMatchObject(SIZE)
+})
+
+test('the search for a marker has a budget', () => {
+  expect(outcomeInMemory(jpeg(640, 480, segment(0xe0), zeros(2_000_000)))).toBe('corrupt')
+})
+
+test.each([true, false])('orientation, little-endian: %s', (little) => {
+  for (const orientation of [1, 2, 3, 4, 5, 6, 7, 8]) {
+    const [displayWidth, displayHeight] = orientation < 5 ? [640, 480] : [480, 640]
+    const file = jpeg(640, 480, exifSegment({ 274: short(orientation) }, { little }))
+    expect(probeBytes(file)).toMatchObject({ ...SIZE, orientation, displayWidth, displayHeight })
+  }
+  expect(probeBytes(jpeg(640, 480, exifSegment({ 274: short(9) }, { little }))).orientation).toBe(1)
+})
+
+test('EXIF may follow the frame header', () => {
+  expect(probeBytes(bytes('\xff\xd8', frame(640, 480), exifSegment({ 274: 6 }), scan)).orientation).toBe(6)
+})
+
+test('density comes from JFIF or else from EXIF, and an aspect ratio is none', () => {
+  const exif = exifSegment({ 282: rational(600, 2), 283: rational(150, 1), 296: short(2) })
+  expect(probeBytes(jpeg(640, 480, jfif(0, 1, 1), exif)).dpi).toEqual({ x: 300, y: 150 })
+  expect(probeBytes(jpeg(640, 480, jfif(2, 100, 50), exif)).dpi).toEqual({ x: 254, y: 127 })
+  expect(probeBytes(jpeg(640, 480, jfif(0, 1, 1)))).not.toHaveProperty('dpi')
+})
+
+test('a height of 0 is taken from DNL, and is never an answer', () => {
+  expect(probeBytes(bytes('\xff\xd8', frame(640, 0), scan, '\xff\xd3', segment(0xdc, be16(480))))).toMatchObject(SIZE)
+  expect(outcomeInMemory(jpeg(640, 0))).toBe('corrupt')
+})
+
+test('a file cut off before its frame is truncated, and one cut off after it has a size', () => {
+  const file = jpeg(640, 480, jfif(1, 72, 72))
+  expect(outcomeInMemory(file.subarray(0, 24))).toBe('truncated')
+  expect(probeBytes(file.subarray(0, 39))).toMatchObject(SIZE)
+})

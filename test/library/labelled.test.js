@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import { describe, expect, test } from 'vitest'
+import { FORMATS } from '../../src/formats/registry.ts'
+import { probeBytes } from '../../src/index.ts'
+import { getimagesizefromstring, iptcparse } from '../../src/php/index.ts'
+import { expectToMatchLabel, fixtures, labelled } from '../support/labelled.js'
+import { outcomeInMemory, outcomeOf, stingySource, streamOf } from '../support/sources.js'
+
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]))
+
+test('every format has a fixture', () => {
+  expect(new Set(fixtures.map(({ format }) => format))).toEqual(new Set(FORMATS.map(({ id }) => id)))
+})
+
+describe.each(labelled)('$file', (label) => {
+  const read = () => readFileSync(label.path)
+
+  test('matches its label in memory', () => {
+    if (label.image === false) expect(outcomeInMemory(read())).toBe('unsupported_format')
+    else expectToMatchLabel(probeBytes(read()), label)
+    if (label.frames) expect(probeBytes(read(), { include: ['frames'] }).frames).toBe(label.frames)
+  })
+
+  test('gives the same answer through tiny windows, with no known size, and as a stream', async () => {
+    const file = read()
+    const expected = outcomeInMemory(file)
+    const window = file.length < 20_000 ? 7 : 1021
+    expect(await outcomeOf(stingySource(file, window))).toEqual(expected)
+    expect(await outcomeOf(stingySource(file, 4 * window, false))).toEqual(expected)
+    expect(await outcomeOf(streamOf(file, 3 * window))).toEqual(expected)
+  })
+
+  if (!label.php?.result || label.php.wrong) return
+  test("gives PHP's array, APP markers and IPTC", () => {
+    const info = {}
+    expect(JSON.stringify(getimagesizefromstring(read(), info))).toBe(JSON.stringify(label.php.result))
+    expect(JSON.stringify(getimagesizefromstring(read()))).toBe(JSON.stringify(label.php.result))
+    const digest = (data) => ({ length: data.length, sha1: createHash('sha1').update(data).digest('hex') })
+    expect(mapValues(info, digest)).toEqual(label.php.info ?? {})
+    const iptc = (info.APP13 && iptcparse(info.APP13)) || {}
+    expect(mapValues(iptc, (values) => values.map((value) => Buffer.from(value).toString('hex')))).toEqual(
+      label.php.iptc || {},
+    )
+  })
+})

@@ -1,0 +1,198 @@
+import { gzipSync } from 'node:zlib'
+import * as s3 from '@aws-sdk/client-s3'
+import { CreateTopicCommand, SNSClient } from '@aws-sdk/client-sns'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { probe } from '../../src/index.ts'
+import { s3Source } from '../../src/sources/s3.ts'
+import { bytes, exifSegment, jpeg, segment, zeros } from '../support/build.js'
+import { startCeph } from '../support/ceph.js'
+import { eventually, shared, useService } from '../support/service.js'
+
+const NOTIFYING = ['plain', 'versioned']
+const KEYS = [
+  'a b.jpg',
+  'a+b.jpg',
+  '100%.jpg',
+  'a%20b.jpg',
+  '#1?.jpg',
+  'фото/猫 😀.jpg',
+  "&<x>='.jpg",
+  `long/${'é'.repeat(500)}`,
+]
+/** Its frame header takes a second read. */
+const photo = (width) => bytes(jpeg(width, 30, exifSegment({ 274: 6 }), segment(0xe9, zeros(60_000))), zeros(100_000))
+
+const ceph = shared(startCeph, ({ stop }) => stop?.())
+const service = useService(() => {
+  const store = { endpoint: ceph.endpoint, pathStyle: true, credentials: 'S3' }
+  const BUCKETS = [
+    ...[...NOTIFYING, 'silent', 'missing'].map((name) => ({ name, s3: store, sinks: ['kv', 'tags'] })),
+    { name: 'large', s3: store },
+    { name: 'uploads', r2: 'UPLOADS' },
+  ]
+  const { accessKeyId, secretAccessKey } = ceph.credentials
+  return {
+    vars: {
+      BUCKETS,
+      S3_ACCESS_KEY_ID: accessKeyId,
+      S3_SECRET_ACCESS_KEY: secretAccessKey,
+      EVENTS_TOKEN: 'from-ceph',
+      RETRY_BASE_SECONDS: 0,
+    },
+  }
+})
+
+const send = (name, input) => ceph.client.send(new s3[`${name}Command`](input))
+const put = (Bucket, Key, Body, more) => send('PutObject', { Bucket, Key, Body, ...more })
+const tagsOf = async (Bucket, Key) =>
+  Object.fromEntries((await send('GetObjectTagging', { Bucket, Key })).TagSet.map(({ Key, Value }) => [Key, Value]))
+const hasWidth = (width) => (record) => record.image?.width === width
+
+beforeAll(async () => {
+  for (const Bucket of [...NOTIFYING, 'silent', 'large']) await send('CreateBucket', { Bucket })
+  await send('PutBucketVersioning', { Bucket: 'versioned', VersioningConfiguration: { Status: 'Enabled' } })
+  const sns = new SNSClient({ endpoint: ceph.endpoint, credentials: ceph.credentials, region: 'us-east-1' })
+  // One bucket's topic proves itself in the URL, and the other's by OpaqueData.
+  const topics = {
+    plain: { 'push-endpoint': `${service.url}/v1/events`, OpaqueData: 'from-ceph' },
+    versioned: { 'push-endpoint': `${service.url}/v1/events?token=from-ceph` },
+  }
+  for (const [Bucket, Attributes] of Object.entries(topics)) {
+    const { TopicArn } = await sns.send(new CreateTopicCommand({ Name: Bucket, Attributes }))
+    const TopicConfigurations = [{ Id: 'imgprobe', TopicArn, Events: ['s3:ObjectCreated:*', 's3:ObjectRemoved:*'] }]
+    await send('PutBucketNotificationConfiguration', { Bucket, NotificationConfiguration: { TopicConfigurations } })
+  }
+})
+
+describe.each(NOTIFYING)("Ceph's own notifications, in a %s bucket", (bucket) => {
+  test('an upload gets its record and tags, whatever its key; an overwrite and a delete follow', async () => {
+    for (const [i, key] of KEYS.entries()) await put(bucket, key, photo(i + 1), { Tagging: 'owner=me' })
+    for (const [i, key] of KEYS.entries()) {
+      const { etag } = await service.indexed(key, hasWidth(i + 1), bucket)
+      expect(`"${etag}"`).toBe((await send('HeadObject', { Bucket: bucket, Key: key })).ETag)
+      const ours = { format: 'jpeg', width: `${i + 1}`, height: '30', orientation: '6', etag }
+      expect(await tagsOf(bucket, key)).toEqual({
+        owner: 'me',
+        ...Object.fromEntries(Object.entries(ours).map(([name, value]) => [`imgprobe:${name}`, value])),
+      })
+    }
+    for (const key of KEYS) await put(bucket, key, photo(99))
+    for (const key of KEYS) {
+      await service.indexed(key, hasWidth(99), bucket)
+      expect((await tagsOf(bucket, key))['imgprobe:width']).toBe('99')
+    }
+    expect(await service.reindex({ bucket })).toMatchObject({ listed: KEYS.length, queued: 0, removed: 0 })
+    // Two uploads made two jobs: writing tags made none.
+    expect(service.jobLogs().filter((line) => line.bucket === bucket && line.key === KEYS[0])).toHaveLength(2)
+
+    for (const Key of KEYS) await send('DeleteObject', { Bucket: bucket, Key })
+    for (const key of KEYS) await service.unindexed(key, bucket)
+  })
+
+  test('multipart uploads, copies, empty objects and stored encodings', async () => {
+    const target = { Bucket: bucket, Key: 'parts.jpg' }
+    const { UploadId } = await send('CreateMultipartUpload', target)
+    const { ETag } = await send('UploadPart', { ...target, UploadId, PartNumber: 1, Body: photo(7) })
+    await send('CompleteMultipartUpload', {
+      ...target,
+      UploadId,
+      MultipartUpload: { Parts: [{ ETag, PartNumber: 1 }] },
+    })
+    await send('CopyObject', { Bucket: bucket, Key: 'copy.jpg', CopySource: `${bucket}/parts.jpg` })
+    await put(bucket, 'empty', '')
+    await put(bucket, 'a.svg', gzipSync('<svg width="8" height="2"/>'), { ContentEncoding: 'gzip' })
+
+    expect((await service.indexed('parts.jpg', hasWidth(7), bucket)).etag).toMatch(/-1$/)
+    await service.indexed('copy.jpg', hasWidth(7), bucket)
+    await service.indexed('a.svg', hasWidth(8), bucket)
+    expect(await service.indexed('empty', undefined, bucket)).toMatchObject({
+      status: 'skipped',
+      size: 0,
+      error: { code: 'empty' },
+    })
+  })
+
+  test('tags are packed where room is short, and a full object is listed as failed', async () => {
+    const owned = (count) => ({ Tagging: Array.from({ length: count }, (_, i) => `t${i}=v`).join('&') })
+    await put(bucket, 'nine', photo(5), owned(9))
+    await put(bucket, 'ten', photo(5), owned(10))
+    const { etag } = await service.indexed('nine', undefined, bucket)
+    expect((await tagsOf(bucket, 'nine'))['imgprobe:packed']).toBe(
+      `format=jpeg width=5 height=30 etag=${etag} orientation=6`,
+    )
+    await service.indexed('ten', undefined, bucket)
+    const { objects } = (await service.call(`/v1/objects/${bucket}?status=failed`)).body
+    expect(objects).toMatchObject([{ key: 'ten', error: { code: 'no_room_for_tags' } }])
+  })
+})
+
+test('deleting the newest version brings back the record of the one before', async () => {
+  await put('versioned', 'undo.jpg', photo(1))
+  const { VersionId } = await put('versioned', 'undo.jpg', photo(2))
+  await service.indexed('undo.jpg', hasWidth(2), 'versioned')
+  await send('DeleteObject', { Bucket: 'versioned', Key: 'undo.jpg', VersionId })
+  await service.indexed('undo.jpg', hasWidth(1), 'versioned')
+})
+
+describe('re-indexing', () => {
+  test('finds what no event told of, and then has nothing to do', async () => {
+    for (const key of KEYS) await put('silent', key, photo(3))
+    // Tags are then written in a later second than the objects were.
+    await new Promise((resolve) => setTimeout(resolve, 1100))
+    expect(await service.reindex({ bucket: 'silent' })).toMatchObject({ listed: KEYS.length, queued: KEYS.length })
+    for (const key of KEYS) await service.indexed(key, hasWidth(3), 'silent')
+    await send('DeleteObject', { Bucket: 'silent', Key: KEYS[0] })
+    expect(await service.reindex({ bucket: 'silent' })).toMatchObject({
+      queued: 0,
+      unchanged: KEYS.length - 1,
+      removed: 1,
+    })
+    await service.unindexed(KEYS[0], 'silent')
+  })
+
+  test('pages through a listing', { timeout: 240_000 }, async () => {
+    const keys = Array.from({ length: 1100 }, (_, i) => `${1000 + i} +é`)
+    for (let at = 0; at < keys.length; at += 20)
+      await Promise.all(keys.slice(at, at + 20).map((key) => put('large', key, jpeg(4, 3))))
+    const { id } = (await service.call('/v1/reindex', { json: { bucket: 'large' } })).body
+    const indexed = () =>
+      new Set(
+        service
+          .jobLogs()
+          .filter(({ bucket, outcome }) => bucket === 'large' && outcome === 'ok')
+          .map(({ key }) => key),
+      )
+    await eventually(() => expect(indexed().size).toBe(keys.length), 200_000)
+    expect((await service.call(`/v1/reindex/${id}`)).body).toMatchObject({ state: 'done', listed: 1100 })
+    expect(await service.reindex({ bucket: 'large' })).toMatchObject({ unchanged: 1100, queued: 0 })
+  })
+
+  test('of a bucket that does not exist fails, and says why', async () => {
+    expect(await service.reindex({ bucket: 'missing' })).toMatchObject({
+      state: 'failed',
+      error: { message: expect.stringContaining('NoSuchBucket') },
+    })
+  })
+})
+
+describe('in Node', () => {
+  test('an object that is overwritten between reads is read again, never spliced', async () => {
+    await put('silent', 'moving.jpg', photo(1))
+    const source = s3Source(ceph.client, 'silent', 'moving.jpg')
+    const versions = []
+    async function read(request) {
+      if (versions.push(request.version) === 2) await put('silent', 'moving.jpg', bytes(jpeg(2, 30), zeros(200_000)))
+      return source.read(request)
+    }
+    expect(await probe({ read })).toMatchObject({ width: 2, orientation: 1 })
+    expect(versions).toEqual([undefined, expect.any(String), undefined])
+  })
+
+  test('a missing key is not_found, and a missing bucket is not', async () => {
+    await expect(probe(s3Source(ceph.client, 'silent', 'nothing'))).rejects.toMatchObject({ code: 'not_found' })
+    await expect(probe(s3Source(ceph.client, 'missing', 'a'))).rejects.toMatchObject({
+      code: 'upstream_status',
+      upstreamStatus: 404,
+    })
+  })
+})

@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { expectToMatchLabel, labelled } from '../support/labelled.js'
+import { ranged } from '../support/origin.js'
+import { useOrigin, useService } from '../support/service.js'
+
+const origin = useOrigin()
+const service = useService()
+
+test('every labelled file comes out right by URL', { timeout: 180_000 }, async () => {
+  for (const label of labelled) {
+    const { url } = origin.serve(ranged(readFileSync(label.path)))
+    const { body } = await service.probe(url)
+    if (label.image === false) expect(body).toMatchObject({ status: 422, code: 'unsupported_format' })
+    else expectToMatchLabel(body, label)
+    if (!label.php?.result || label.php.wrong) continue
+    expect((await service.call(`/v1/getimagesize?url=${url}`)).body, label.file).toEqual(label.php.result)
+  }
+})
+
+test('every labelled file comes out right by upload', { timeout: 180_000 }, async () => {
+  for (const { file, path } of labelled) await service.put(file, readFileSync(path))
+  for (const label of labelled) {
+    const record = await service.indexed(label.file)
+    expect(record, label.file).toMatchObject({ status: label.image === false ? 'skipped' : 'ok', size: label.bytes })
+    if (label.image !== false) expectToMatchLabel(record.image, label)
+  }
+})

@@ -1,0 +1,76 @@
+// The real SDK in workerd, against a fetch that injects S3's faults. test/s3 runs against a real server.
+import { expect, test } from 'vitest'
+import { jpeg } from '../support/build.js'
+import { useService } from '../support/service.js'
+
+const photo = jpeg(40, 30)
+const failure = (status, code) => () => new Response(`<Error><Code>${code}</Code></Error>`, { status })
+const healthy = () => new Response(photo, { headers: { etag: '"abc"', 'content-length': photo.length } })
+
+/** The answers for each key in turn; the last one repeats. */
+const ANSWERS = {
+  good: [healthy],
+  throttled: [
+    failure(503, 'SlowDown'),
+    failure(500, 'InternalError'),
+    () => new Response('<html>', { status: 502 }),
+    healthy,
+  ],
+  archived: [failure(403, 'InvalidObjectState')],
+  denied: [failure(403, 'AccessDenied')],
+  'no-bucket': [failure(404, 'NoSuchBucket')],
+  down: [failure(503, 'SlowDown')],
+}
+const requests = []
+
+function outboundService(request) {
+  const answers = ANSWERS[new URL(request.url).pathname.split('/')[2]]
+  requests.push(Object.fromEntries(request.headers))
+  return (answers.length > 1 ? answers.shift() : answers[0])()
+}
+
+const service = useService(() => ({
+  vars: {
+    BUCKETS: [{ name: 'photos', s3: { endpoint: 'http://s3.test', pathStyle: true, credentials: 'S3' } }],
+    S3_ACCESS_KEY_ID: 'id',
+    S3_SECRET_ACCESS_KEY: 'secret',
+    RETRY_BASE_SECONDS: 0,
+  },
+  worker: { outboundService },
+}))
+
+test('each message of a batch meets its own end', async () => {
+  const Records = Object.keys(ANSWERS).map((key) => ({
+    eventName: 'ObjectCreated:Put',
+    s3: { bucket: { name: 'photos' }, object: { key } },
+  }))
+  await service.call('/v1/events', { json: { Records } })
+  for (const key of Object.keys(ANSWERS)) await service.indexed(key, undefined, 'photos')
+
+  const outcomes = (key) =>
+    service
+      .jobLogs()
+      .filter((line) => line.key === key)
+      .map(({ outcome }) => outcome)
+  await expect
+    .poll(() => Object.fromEntries(Object.keys(ANSWERS).map((key) => [key, outcomes(key)])))
+    .toEqual({
+      good: ['ok'],
+      throttled: ['retry', 'retry', 'retry', 'ok'],
+      archived: ['failed'],
+      denied: ['failed'],
+      'no-bucket': ['failed'],
+      // The first try and wrangler.toml's five retries, then the dead-letter queue.
+      down: [...Array(6).fill('retry'), 'failed'],
+    })
+
+  const { objects } = (await service.call('/v1/objects/photos?status=failed')).body
+  expect(objects.map(({ key, error }) => [key, error.message])).toEqual([
+    ['archived', expect.stringMatching(/archived/)],
+    ['denied', expect.stringMatching(/AccessDenied/)],
+    ['down', expect.stringMatching(/503 SlowDown/)],
+    ['no-bucket', expect.stringMatching(/NoSuchBucket/)],
+  ])
+  expect(requests[0].range).toMatch(/^bytes=0-/)
+  expect(requests[0].authorization).not.toMatch(/range|accept-encoding/)
+})
