@@ -85,7 +85,7 @@ async function findStale(
     summary.parserRevision >= PARSER_REVISION &&
     summary.settings === settings &&
     // Uploading the same bytes again keeps the ETag but wipes the tags.
-    (summary.modified === modified || !config.sinks.includes('tags'))
+    (modified <= (summary.modified ?? 0) || !config.sinks.includes('tags'))
 
   const stale: string[] = []
   let lookups = 0

@@ -97,22 +97,24 @@ class Job {
   /** Tags first, so that a record vouches for them. KV is written without a look, as its reads may be a minute old. */
   private async write(reading: Reading | null): Promise<void> {
     const { config, records } = this.bucket
-    if (reading && config.sinks.includes('tags')) await this.writeTags(reading)
+    const taggedAt = reading && config.sinks.includes('tags') ? await this.writeTags(reading) : 0
     if (!config.sinks.includes('kv')) {
       // Such a bucket has records only of failures.
       if (await records.get(this.key)) await records.delete(this.key)
     } else if (reading) {
-      await records.put(reading.record, reading.state.modified)
+      // Ceph counts a tag write as a change to the object.
+      await records.put(reading.record, Math.max(reading.state.modified, taggedAt))
     } else {
       await records.delete(this.key)
     }
   }
 
-  private async writeTags({ state, record }: Reading): Promise<void> {
+  /** Returns when they were written, or 0 if they were right already. */
+  private async writeTags({ state, record }: Reading): Promise<number> {
     const { tags } = this.bucket.store
     try {
       const wanted = tags && retag(await tags.get(this.key, state.versionId), record)
-      if (wanted) await tags.put(this.key, state.versionId, wanted)
+      return wanted ? await tags.put(this.key, state.versionId, wanted) : 0
     } catch (error) {
       throw hasCode(error, 'not_found') ? sourceChanged() : error
     }

@@ -26,7 +26,7 @@ export interface ObjectRecord {
 export interface Summary {
   status: Status
   etag?: string
-  /** When the object was written, in seconds. */
+  /** When the object or our tags on it were last written, in seconds. */
   modified?: number
   parserRevision: number
   /** A digest of the bucket's settings. */

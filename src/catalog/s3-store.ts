@@ -1,5 +1,6 @@
 import { GetObjectTaggingCommand, PutObjectTaggingCommand } from '@aws-sdk/client-s3'
 import { hasCode } from '../errors.ts'
+import { toSeconds } from '../sources/object.ts'
 import { s3Source } from '../sources/s3.ts'
 import { s3Error } from '../sources/s3-errors.ts'
 import { listObjects } from '../sources/s3-list.ts'
@@ -44,9 +45,20 @@ export function s3Store(Bucket: string, config: S3Config, credentials: Credentia
       },
       async put(Key, VersionId, tags) {
         const TagSet = Object.entries(tags).map(([Key, Value]) => ({ Key, Value }))
-        await client
-          .send(new PutObjectTaggingCommand({ Bucket, Key, VersionId, Tagging: { TagSet } }), inTime())
-          .catch(rethrow)
+        const command = new PutObjectTaggingCommand({ Bucket, Key, VersionId, Tagging: { TagSet } })
+        let date: string | undefined
+        command.middlewareStack.add(
+          (next) => async (args) => {
+            const result = await next(args)
+            date = (result.response as { headers: Record<string, string> }).headers.date
+            return result
+          },
+          { step: 'build' },
+        )
+        await client.send(command, inTime()).catch(rethrow)
+        // A Date header can lag the write by moments, into the second before. Our own clock is trusted only that far.
+        const said = toSeconds(new Date(date ?? 0)) || 0
+        return toSeconds(new Date()) > said ? said + 1 : said
       },
     },
   }

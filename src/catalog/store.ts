@@ -16,6 +16,7 @@ export interface Store {
   list(prefix: string, cursor: string | undefined): Promise<Page<ListedObject>>
   tags?: {
     get(key: string, versionId: string | undefined): Promise<Tags>
-    put(key: string, versionId: string | undefined, tags: Tags): Promise<void>
+    /** Returns the store's own time, in seconds. */
+    put(key: string, versionId: string | undefined, tags: Tags): Promise<number>
   }
 }

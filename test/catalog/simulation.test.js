@@ -24,16 +24,14 @@ async function churn(world) {
   const { random, sleep } = world
   const pick = (list) => list[Math.floor(random() * list.length)]
   const delivered = new Map()
-  const lastUpload = new Map()
 
   async function burst(key, length) {
     for (let left = length; left > 0; left--) {
-      // Listings give times in seconds, so two uploads of a key in one second would look like one.
-      if (random() < 0.25 || lastUpload.get(key) > Date.now() - 1000) {
+      // Listings give times in seconds, so two writes to a key in one second would look like one.
+      if (random() < 0.25 || world.lastWritten.get(key) > Date.now() - 1000) {
         world.objects.delete(key)
       } else {
         world.put(key, pick(CONTENTS).bytes, { owner: 'kept' })
-        lastUpload.set(key, Date.now())
       }
       const copies = pick([0, 1, 1, 1, 1, 1, 1, 2])
       for (let copy = 0; copy < copies; copy++) world.notify(key, random() < 0.1 ? random() * 20_000 : random() * 300)

@@ -1,6 +1,5 @@
 import { gzipSync } from 'node:zlib'
-import * as s3 from '@aws-sdk/client-s3'
-import { CreateTopicCommand, SNSClient } from '@aws-sdk/client-sns'
+import { AwsClient } from 'aws4fetch'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { probe } from '../../src/index.ts'
 import { s3Source } from '../../src/sources/s3.ts'
@@ -42,25 +41,37 @@ const service = useService(() => {
   }
 })
 
-const send = (name, input) => ceph.client.send(new s3[`${name}Command`](input))
-const put = (Bucket, Key, Body, more) => send('PutObject', { Bucket, Key, Body, ...more })
+const put = (Bucket, Key, Body, more) => ceph.client.putObject({ Bucket, Key, Body, ...more })
 const tagsOf = async (Bucket, Key) =>
-  Object.fromEntries((await send('GetObjectTagging', { Bucket, Key })).TagSet.map(({ Key, Value }) => [Key, Value]))
+  Object.fromEntries((await ceph.client.getObjectTagging({ Bucket, Key })).TagSet.map(({ Key, Value }) => [Key, Value]))
 const hasWidth = (width) => (record) => record.image?.width === width
 
+async function createTopic(Name, attributes) {
+  const entries = Object.entries(attributes).flatMap(([key, value], i) => [
+    [`Attributes.entry.${i + 1}.key`, key],
+    [`Attributes.entry.${i + 1}.value`, value],
+  ])
+  const body = new URLSearchParams([['Action', 'CreateTopic'], ['Name', Name], ...entries]).toString()
+  const sns = new AwsClient({ ...ceph.credentials, service: 'sns', region: 'us-east-1', retries: 0 })
+  const response = await sns.fetch(ceph.endpoint, {
+    body,
+    headers: { 'content-type': 'application/x-www-form-urlencoded' },
+  })
+  return /<TopicArn>(.*)<\/TopicArn>/.exec(await response.text())[1]
+}
+
 beforeAll(async () => {
-  for (const Bucket of [...NOTIFYING, 'silent', 'large']) await send('CreateBucket', { Bucket })
-  await send('PutBucketVersioning', { Bucket: 'versioned', VersioningConfiguration: { Status: 'Enabled' } })
-  const sns = new SNSClient({ endpoint: ceph.endpoint, credentials: ceph.credentials, region: 'us-east-1' })
+  for (const Bucket of [...NOTIFYING, 'silent', 'large']) await ceph.client.createBucket({ Bucket })
+  await ceph.client.putBucketVersioning({ Bucket: 'versioned', VersioningConfiguration: { Status: 'Enabled' } })
   // One bucket's topic proves itself in the URL, and the other's by OpaqueData.
   const topics = {
     plain: { 'push-endpoint': `${service.url}/v1/events`, OpaqueData: 'from-ceph' },
     versioned: { 'push-endpoint': `${service.url}/v1/events?token=from-ceph` },
   }
   for (const [Bucket, Attributes] of Object.entries(topics)) {
-    const { TopicArn } = await sns.send(new CreateTopicCommand({ Name: Bucket, Attributes }))
+    const TopicArn = await createTopic(Bucket, Attributes)
     const TopicConfigurations = [{ Id: 'imgprobe', TopicArn, Events: ['s3:ObjectCreated:*', 's3:ObjectRemoved:*'] }]
-    await send('PutBucketNotificationConfiguration', { Bucket, NotificationConfiguration: { TopicConfigurations } })
+    await ceph.client.putBucketNotificationConfiguration({ Bucket, NotificationConfiguration: { TopicConfigurations } })
   }
 })
 
@@ -69,7 +80,7 @@ describe.each(NOTIFYING)("Ceph's own notifications, in a %s bucket", (bucket) =>
     for (const [i, key] of KEYS.entries()) await put(bucket, key, photo(i + 1), { Tagging: 'owner=me' })
     for (const [i, key] of KEYS.entries()) {
       const { etag } = await service.indexed(key, hasWidth(i + 1), bucket)
-      expect(`"${etag}"`).toBe((await send('HeadObject', { Bucket: bucket, Key: key })).ETag)
+      expect(`"${etag}"`).toBe((await ceph.client.headObject({ Bucket: bucket, Key: key })).ETag)
       const ours = { format: 'jpeg', width: `${i + 1}`, height: '30', orientation: '6', etag }
       expect(await tagsOf(bucket, key)).toEqual({
         owner: 'me',
@@ -85,21 +96,21 @@ describe.each(NOTIFYING)("Ceph's own notifications, in a %s bucket", (bucket) =>
     // Two uploads made two jobs: writing tags made none.
     expect(service.jobLogs().filter((line) => line.bucket === bucket && line.key === KEYS[0])).toHaveLength(2)
 
-    for (const Key of KEYS) await send('DeleteObject', { Bucket: bucket, Key })
+    for (const Key of KEYS) await ceph.client.deleteObject({ Bucket: bucket, Key })
     for (const key of KEYS) await service.unindexed(key, bucket)
   })
 
   test('multipart uploads, copies, empty objects and stored encodings', async () => {
     const target = { Bucket: bucket, Key: 'parts.jpg' }
-    const { UploadId } = await send('CreateMultipartUpload', target)
-    const { ETag } = await send('UploadPart', { ...target, UploadId, PartNumber: 1, Body: photo(7) })
-    await send('CompleteMultipartUpload', {
+    const { UploadId } = await ceph.client.createMultipartUpload(target)
+    const { ETag } = await ceph.client.uploadPart({ ...target, UploadId, PartNumber: 1, Body: photo(7) })
+    await ceph.client.completeMultipartUpload({
       ...target,
       UploadId,
       MultipartUpload: { Parts: [{ ETag, PartNumber: 1 }] },
     })
-    await send('CopyObject', { Bucket: bucket, Key: 'copy.jpg', CopySource: `${bucket}/parts.jpg` })
-    await put(bucket, 'empty', '')
+    await ceph.client.copyObject({ Bucket: bucket, Key: 'copy.jpg', CopySource: `${bucket}/parts.jpg` })
+    await put(bucket, 'empty', zeros(0))
     await put(bucket, 'a.svg', gzipSync('<svg width="8" height="2"/>'), { ContentEncoding: 'gzip' })
 
     expect((await service.indexed('parts.jpg', hasWidth(7), bucket)).etag).toMatch(/-1$/)
@@ -130,7 +141,7 @@ test('deleting the newest version brings back the record of the one before', asy
   await put('versioned', 'undo.jpg', photo(1))
   const { VersionId } = await put('versioned', 'undo.jpg', photo(2))
   await service.indexed('undo.jpg', hasWidth(2), 'versioned')
-  await send('DeleteObject', { Bucket: 'versioned', Key: 'undo.jpg', VersionId })
+  await ceph.client.deleteObject({ Bucket: 'versioned', Key: 'undo.jpg', VersionId })
   await service.indexed('undo.jpg', hasWidth(1), 'versioned')
 })
 
@@ -141,7 +152,7 @@ describe('re-indexing', () => {
     await new Promise((resolve) => setTimeout(resolve, 1100))
     expect(await service.reindex({ bucket: 'silent' })).toMatchObject({ listed: KEYS.length, queued: KEYS.length })
     for (const key of KEYS) await service.indexed(key, hasWidth(3), 'silent')
-    await send('DeleteObject', { Bucket: 'silent', Key: KEYS[0] })
+    await ceph.client.deleteObject({ Bucket: 'silent', Key: KEYS[0] })
     expect(await service.reindex({ bucket: 'silent' })).toMatchObject({
       queued: 0,
       unchanged: KEYS.length - 1,

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { S3Client } from '@aws-sdk/client-s3'
+import { S3 } from '@aws-sdk/client-s3'
 
 const SCRIPT = join(import.meta.dirname, '../../scripts/s3-up.sh')
 
@@ -25,7 +25,7 @@ export async function startCeph() {
   return {
     endpoint,
     credentials,
-    client: new S3Client({
+    client: new S3({
       endpoint,
       credentials,
       region: 'us-east-1',

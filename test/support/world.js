@@ -22,6 +22,7 @@ export function createWorld(code, { seed = 1, config = {}, pageSize = 1000 } = {
     calls: {},
     logs: [],
     objects: new Map(),
+    lastWritten: new Map(),
     values: new Map(),
     delays: [],
   }
@@ -76,7 +77,12 @@ export function createWorld(code, { seed = 1, config = {}, pageSize = 1000 } = {
   }
   const tags = {
     get: remote('getTags', (key) => ({ ...existing(key).tags })),
-    put: remote('putTags', (key, _version, tags) => Object.assign(existing(key), { tags })),
+    // As in Ceph, this counts as a change to the object.
+    put: remote('putTags', (key, _version, tags) => {
+      Object.assign(existing(key), { tags, uploaded: new Date(Date.now()) })
+      world.lastWritten.set(key, Date.now())
+      return Math.floor(Date.now() / 1000)
+    }),
   }
 
   function write(name, entry) {
@@ -151,6 +157,7 @@ export function createWorld(code, { seed = 1, config = {}, pageSize = 1000 } = {
 
   return Object.assign(world, {
     put(key, bytes, tags = {}) {
+      world.lastWritten.set(key, Date.now())
       world.objects.set(key, {
         bytes,
         tags,
