@@ -2,6 +2,7 @@ import type { Parser } from '../driver/drive.ts'
 import { invalidInput, ProbeError } from '../errors.ts'
 import { type Bytes, parseInput, toBytes } from '../input.ts'
 import type { ProbeOptions } from '../options.ts'
+import { isUrl } from '../sources/url.ts'
 import { fromLatin1 } from '../text.ts'
 import { View } from '../view.ts'
 import { type AppSegments, type ImageSize, readImageSize } from './result.ts'
@@ -29,9 +30,8 @@ export function filenameFunctions(parseFile: FileParser = noFiles) {
     const name = String(filename)
     if (name === '') throw new ValueError('Path cannot be empty')
     if (name.includes('\0')) throw new ValueError('Argument #1 ($filename) must not contain any null bytes')
-    const isUrl = /^\s*(https?:\/\/|data:)/i.test(name)
     try {
-      return (await (isUrl ? parseInput : parseFile)(filename, parse, options)).result
+      return (await (isUrl(name) ? parseInput : parseFile)(filename, parse, options)).result
     } catch (error) {
       return failed(error, options)
     }

@@ -3,6 +3,9 @@ import { fromLatin1, utf8IfValid } from '../text.ts'
 
 export const isHttp = ({ protocol }: URL): boolean => protocol === 'http:' || protocol === 'https:'
 
+/** Tells a URL from a path. */
+export const isUrl = (text: string): boolean => /^\s*(https?:\/\/|data:)/i.test(text)
+
 function parse(text: string, base?: URL): URL | undefined {
   try {
     return new URL(text, base)

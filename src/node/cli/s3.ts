@@ -1,0 +1,63 @@
+import { S3Client } from '@aws-sdk/client-s3'
+import { hasCode, invalidInput, ProbeError } from '../../errors.ts'
+import { DEFAULT_LIMITS, type ProbeOptions } from '../../options.ts'
+import { probe } from '../../probe.ts'
+import { s3Source } from '../../sources/s3.ts'
+import { listObjects } from '../../sources/s3-list.ts'
+import { failing, type Task } from './task.ts'
+
+let shared: Promise<S3Client> | undefined
+
+/** The SDK reads the usual variables and profiles. */
+async function createClient(): Promise<S3Client> {
+  const { config } = new S3Client()
+  const region = await config.region().catch(() => 'us-east-1')
+  // Compatible stores seldom have a host name for each bucket.
+  const forcePathStyle = Boolean(
+    process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL || (await config.serviceConfiguredEndpoint?.()),
+  )
+  return new S3Client({
+    region,
+    forcePathStyle,
+    followRegionRedirects: true,
+    responseChecksumValidation: 'WHEN_REQUIRED',
+  })
+}
+
+/** The key is taken as written. One that names no object is a prefix. */
+export async function* s3Tasks(input: string, options: ProbeOptions): AsyncGenerator<Task> {
+  const [, bucket, path = ''] = /^s3:\/\/([^/]+)(?:\/(.*))?$/is.exec(input) ?? []
+  if (!bucket) return yield failing(input, invalidInput('Write s3://bucket/key or s3://bucket/prefix/'))
+  shared ??= createClient()
+  const client = await shared
+  const probeKey = (key: string) => probe(s3Source(client, bucket, key), options)
+
+  try {
+    if (path && !path.endsWith('/')) {
+      const info = await probeKey(path).catch((error: unknown) => {
+        if (!hasCode(error, 'not_found')) throw error
+      })
+      if (info) return yield { input, run: async () => info }
+    }
+    let found = false
+    let cursor: string | undefined
+    do {
+      const page = await listObjects(
+        client,
+        bucket,
+        path,
+        cursor,
+        AbortSignal.timeout(Math.ceil(options.timeoutMs ?? DEFAULT_LIMITS.timeoutMs)),
+      )
+      for (const { key, size } of page.items) {
+        found = true
+        // Consoles make an empty object to stand for a folder.
+        if (size > 0 || !key.endsWith('/')) yield { input: `s3://${bucket}/${key}`, run: () => probeKey(key) }
+      }
+      cursor = page.cursor
+    } while (cursor)
+    if (!found && path) throw new ProbeError('not_found', 'No object has this key or prefix')
+  } catch (error) {
+    yield failing(input, error)
+  }
+}

@@ -1,0 +1,24 @@
+import { messageOf, ProbeError } from '../../errors.ts'
+import type { ImageInfo } from '../../info.ts'
+
+export interface Task {
+  input: string
+  run(): Promise<ImageInfo>
+}
+
+export type Outcome = { input: string } & (
+  | { info: ImageInfo; error?: undefined }
+  | { info?: undefined; error: { code: string; message: string; upstreamStatus?: number } }
+)
+
+export const failing = (input: string, error: unknown): Task => ({ input, run: () => Promise.reject(error) })
+
+export async function settle({ input, run }: Task): Promise<Outcome> {
+  try {
+    return { input, info: await run() }
+  } catch (error) {
+    const { code, upstreamStatus } =
+      error instanceof ProbeError ? error : { code: 'internal', upstreamStatus: undefined }
+    return { input, error: { code, message: messageOf(error), upstreamStatus } }
+  }
+}
