@@ -7,10 +7,12 @@ import type { App } from './context.ts'
 import { Refusal, toProblem } from './problem.ts'
 import { catalogRoutes } from './routes/catalog.ts'
 import { eventRoutes } from './routes/events.ts'
+import { pageRoutes } from './routes/page.ts'
 import { probeRoutes } from './routes/probe.ts'
 
 export const app = new Hono<App>()
 
+app.route('/', pageRoutes)
 app.get('/healthz', (c) => c.json({ ok: true }))
 // Loaded on first use, to keep it out of a cold start.
 app.get('/openapi.json', async (c) =>

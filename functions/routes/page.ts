@@ -1,0 +1,29 @@
+import { Hono } from 'hono'
+import { ASSETS } from '../page/assets.generated.ts'
+
+// Previews may come from anywhere; nothing else may come from anywhere but here.
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "connect-src 'self'",
+  'img-src blob: data: https: http:',
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+  "require-trusted-types-for 'script'",
+].join('; ')
+
+export const pageRoutes = new Hono()
+
+for (const { path, type, text } of ASSETS) {
+  pageRoutes.get(path, (c) =>
+    c.body(text, 200, {
+      'content-type': `${type}; charset=utf-8`,
+      'content-security-policy': POLICY,
+      'x-content-type-options': 'nosniff',
+      'referrer-policy': 'no-referrer',
+      'cache-control': 'no-cache',
+    }),
+  )
+}

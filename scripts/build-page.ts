@@ -1,0 +1,21 @@
+// Turns the web page into a module of strings, so that the Worker serves it with no assets binding.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { buildSync } from 'esbuild'
+
+const inPage = (name: string) => join(import.meta.dirname, '../functions/page', name)
+
+const bundled = (name: string) =>
+  buildSync({ entryPoints: [inPage(name)], bundle: true, minify: true, format: 'esm', target: 'es2023', write: false })
+    .outputFiles[0]?.text
+
+const assets = [
+  { path: '/', type: 'text/html', text: readFileSync(inPage('index.html'), 'utf8') },
+  { path: '/page.css', type: 'text/css', text: bundled('page.css') },
+  { path: '/page.js', type: 'text/javascript', text: bundled('main.ts') },
+]
+
+const target = inPage('assets.generated.ts')
+const source = `export const ASSETS: { path: string; type: string; text: string }[] = ${JSON.stringify(assets)}\n`
+// Writing the same text again would make `wrangler dev` rebuild for ever.
+if (!existsSync(target) || readFileSync(target, 'utf8') !== source) writeFileSync(target, source)
