@@ -5,6 +5,7 @@ import { probe } from '../../src/index.ts'
 import { s3Source } from '../../src/sources/s3.ts'
 import { bytes, exifSegment, jpeg, segment, zeros } from '../support/build.js'
 import { startCeph } from '../support/ceph.js'
+import { imgprobe } from '../support/run.js'
 import { eventually, shared, useService } from '../support/service.js'
 
 const NOTIFYING = ['plain', 'versioned']
@@ -187,6 +188,34 @@ describe('re-indexing', () => {
 })
 
 describe('in Node', () => {
+  test('the command takes keys, prefixes and the usual AWS settings', async () => {
+    for (const key of ['cli/', 'cli/a +%20.jpg', 'cli/deep/b.jpg'])
+      await put('silent', key, key.endsWith('/') ? zeros(0) : photo(6))
+    const { accessKeyId, secretAccessKey } = ceph.credentials
+    const env = {
+      AWS_ENDPOINT_URL: ceph.endpoint,
+      AWS_ACCESS_KEY_ID: accessKeyId,
+      AWS_SECRET_ACCESS_KEY: secretAccessKey,
+      AWS_PROFILE: '',
+      AWS_EC2_METADATA_DISABLED: 'true',
+    }
+    const inputs = ['silent/cli/a +%20.jpg', 'silent/cli/', 'silent/cli/de', 'silent/nothing', 'missing/'].map(
+      (path) => `s3://${path}`,
+    )
+    const { status, lines } = await imgprobe(['--json', ...inputs], { env })
+    expect(
+      lines.map((line) => JSON.parse(line)).map(({ input, width, error }) => [input.slice(5), width ?? error.code]),
+    ).toEqual([
+      ['silent/cli/a +%20.jpg', 6],
+      ['silent/cli/a +%20.jpg', 6],
+      ['silent/cli/deep/b.jpg', 6],
+      ['silent/cli/deep/b.jpg', 6],
+      ['silent/nothing', 'not_found'],
+      ['missing/', 'upstream_status'],
+    ])
+    expect(status).toBe(1)
+  })
+
   test('an object that is overwritten between reads is read again, never spliced', async () => {
     await put('silent', 'moving.jpg', photo(1))
     const source = s3Source(ceph.client, 'silent', 'moving.jpg')

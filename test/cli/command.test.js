@@ -1,0 +1,110 @@
+import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { bytes, exifSegment, jpeg, zeros } from '../support/build.js'
+import { fixture } from '../support/labelled.js'
+import { FIXTURES } from '../support/labels.js'
+import { ranged } from '../support/origin.js'
+import { CLI, folderForTest, imgprobe, run } from '../support/run.js'
+import { useOrigin } from '../support/service.js'
+
+const origin = useOrigin()
+const CAMERA = 'fixtures/camera.jpg'
+const parsed = ({ lines }) => lines.map((line) => JSON.parse(line))
+
+test('prints a table', async () => {
+  const { status, lines } = await imgprobe([CAMERA])
+  expect(status).toBe(0)
+  expect(lines).toEqual([
+    expect.stringMatching(/^FORMAT/),
+    expect.stringMatching(/^jpeg +64×96 .*camera\.jpg .*orientation 6/),
+  ])
+})
+
+test('takes files, URLs and standard input, in order, and goes on past a bad one', async () => {
+  const slow = origin.serve((request, response) => setTimeout(() => ranged(fixture('rgb.png'))(request, response), 200))
+  const inputs = [slow.url, 'missing.jpg', '-', CAMERA]
+  const result = await imgprobe(['--json', '--include', 'exif', ...inputs], {
+    input: bytes(jpeg(4, 3), zeros(5_000_000)),
+  })
+  expect(parsed(result)).toMatchObject([
+    { input: slow.url, format: 'png' },
+    { input: 'missing.jpg', error: { code: 'not_found' } },
+    { input: '-', width: 4 },
+    { input: CAMERA, exif: { make: 'Acme' } },
+  ])
+  expect(result).toMatchObject({ status: 1, stderr: 'imgprobe: missing.jpg: There is no such file\n' })
+})
+
+test('searches a folder, past hidden files and a circle of links', async () => {
+  const folder = folderForTest()
+  mkdirSync(join(folder, 'inner'))
+  for (const name of ['b.jpg', 'inner/a', '.hidden.jpg']) copyFileSync(join(FIXTURES, 'camera.jpg'), join(folder, name))
+  symlinkSync(folder, join(folder, 'inner/circle'))
+  symlinkSync(join(folder, 'b.jpg'), join(folder, 'a.jpg'))
+  expect(parsed(await imgprobe(['--json', '.'], { cwd: folder })).map(({ input }) => input)).toEqual([
+    'a.jpg',
+    'b.jpg',
+    'inner/a',
+  ])
+})
+
+test.each([
+  ['UTF-8 with a mark', (text) => Buffer.from(`\ufeff${text}`)],
+  ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ['Windows-1252', (text) => Buffer.from(text, 'latin1')],
+])('reads a list saved as %s', async (_, encode) => {
+  const cwd = folderForTest()
+  writeFileSync(join(cwd, 'café, 1.jpg'), jpeg(4, 3))
+  writeFileSync(join(cwd, 'list.txt'), encode('café, 1.jpg \r\n\r\n# a note\r"café, 1.jpg"\r\n,,\r\n\x1a'))
+  const result = await imgprobe(['--json', '--from', 'list.txt'], { cwd })
+  expect([result.status, parsed(result).map(({ input }) => input)]).toEqual([0, ['café, 1.jpg', 'café, 1.jpg']])
+})
+
+test("other people's text stays text, in a spreadsheet and in a terminal", async () => {
+  const cwd = folderForTest()
+  const name = '=1+1;@a,"\x1b[2J\n.jpg'
+  writeFileSync(join(cwd, name), jpeg(4, 3, exifSegment({ 271: '\x1b]0;x\x07\u009b\u202e' })))
+  const [csv, table, json] = await Promise.all(
+    [['--csv'], [], ['--json']].map((flags) => imgprobe([...flags, '--include=exif', name, `${name}2`], { cwd })),
+  )
+  expect(csv.lines[1]).toMatch(/^"'=1\+1;'@a,""\\u001b\[2J\\u000a\.jpg",jpeg,image\/jpeg,jpg,4,3,/)
+  expect(csv.lines[2]).toMatch(/,not_found,There is no such file$/)
+  for (const { stdout, stderr } of [csv, table, json]) expect(stdout + stderr).not.toMatch(/[^\P{Cc}\n]|\u202e/u)
+  expect(parsed(json)[0].input).toBe(name)
+})
+
+test('keeps to --concurrency and --timeout', async () => {
+  let mostOpen = 0
+  const stall = origin.serve(() => {
+    setTimeout(() => {
+      mostOpen = Math.max(mostOpen, stall.exchanges.filter(({ isOpen }) => isOpen).length)
+    }, 150)
+  })
+  const result = await imgprobe(['--json', '--concurrency', '2', '--timeout', '0.6s', ...Array(4).fill(stall.url)])
+  expect(parsed(result).map(({ error }) => error.code)).toEqual(Array(4).fill('timeout'))
+  expect(mostOpen).toBe(2)
+})
+
+test.each([
+  [[]],
+  [['--jsno', 'a']],
+  [['--json', '--csv', 'a']],
+  [['--include', 'x', 'a']],
+  [['--concurrency', '0', 'a']],
+  [['--timeout', 'soon', 'a']],
+  [['--from', 'missing.txt']],
+  [['-', '-']],
+])('wrong usage exits 2: %j', async (args) => {
+  expect(await imgprobe(args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining('--help') })
+})
+
+test('--help has examples', async () => {
+  expect(await imgprobe(['--help'])).toMatchObject({ status: 0, stdout: expect.stringContaining('Examples:') })
+})
+
+test('is quiet on a closed pipe', async () => {
+  const script = 'set -o pipefail; "$0" "$1" --json --from - | head -n 1'
+  const result = await run('bash', ['-c', script, process.execPath, CLI], { input: `${CAMERA}\n`.repeat(3000) })
+  expect(result).toMatchObject({ status: 0, stderr: '', lines: [expect.stringContaining('"jpeg"')] })
+})

@@ -1,0 +1,26 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { onTestFinished } from 'vitest'
+import { ROOT } from '../../scripts/wrangler.ts'
+
+export const CLI = join(ROOT, 'src/node/cli/main.ts')
+
+/** Runs a program without blocking, since it may call a server of the test's own. */
+export async function run(program, args, { input, env, cwd = ROOT } = {}) {
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...env } })
+  child.stdin.on('error', () => {}).end(input)
+  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')])
+  return { status, stdout, stderr, lines: stdout.split('\n').filter(Boolean) }
+}
+
+export const imgprobe = (args, options) => run(process.execPath, [CLI, ...args], options)
+
+export function folderForTest() {
+  const folder = mkdtempSync(join(tmpdir(), 'imgprobe-test-'))
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
