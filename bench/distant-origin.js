@@ -1,7 +1,7 @@
 // A loopback image origin that behaves like a distant one, and counts what it sends.
 //
-//   /range/<index>   honours Range and keeps connections alive
-//   /whole/<index>   ignores Range, as some servers do
+//   /range/<index>/<name>   honours Range and keeps connections alive
+//   /whole/<index>/<name>   ignores Range, as some servers do
 //
 // Each request waits one round trip, and the first on a connection two more (TCP and TLS).
 // Bodies are paced. A hang-up stops the count at once, which flatters clients that stream and abort.

@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { startDistantOrigin } from './distant-origin.js'
 import { BY_URL } from './peers.js'
@@ -25,7 +26,9 @@ async function measure(files, mode, clients) {
   const rows = []
   for (const [client, readAll] of Object.entries(clients)) {
     const { url, sent, close } = await startDistantOrigin(files.map(({ content }) => content))
-    const { sizes, ms } = await readAll(files.map((_, index) => `${url}/${mode}/${index}`))
+    const { sizes, ms } = await readAll(
+      files.map(({ path }, index) => `${url}/${mode}/${index}/${encodeURIComponent(basename(path))}`),
+    )
     // What is still draining counts too.
     await sleep(100)
     close()

@@ -47,7 +47,9 @@ const works = (program, ...args) => spawnSync(program, args).status === 0
 
 export const INSTALLED = {
   ...(works('php', '-v') && { PHP: inProcess('php', '-r', PHP) }),
-  ...(works('ruby', '-rfastimage', '-e', '') && { FastImage: inProcess('ruby', '-rfastimage', '-rjson', '-e', RUBY) }),
+  ...(works('ruby', '-rfastimage', '-e', '') && {
+    FastImage: inProcess('ruby', '-rfastimage', '-rstringio', '-rjson', '-e', RUBY),
+  }),
 }
 
 export const BY_URL = { imgprobe: inNode(probe), 'probe-image-size': inNode(probeImageSize), ...INSTALLED }

@@ -103,6 +103,12 @@ export class View {
 
   /** Whether these bytes, written as Latin-1 text, stand at an offset. False where the file ends first. */
   is(at: number, text: string): boolean {
+    const { run } = this
+    const index = at - this.base
+    if (index >= 0 && index + text.length <= run.length) {
+      for (let i = 0; i < text.length; i++) if (run[index + i] !== text.charCodeAt(i)) return false
+      return true
+    }
     for (let i = 0; i < text.length; i++) {
       if (at + i >= this.limit || this.u8(at + i) !== text.charCodeAt(i)) return false
     }
@@ -191,3 +197,7 @@ export function concat(parts: Uint8Array[]): Uint8Array {
 /** A four-letter code as the big-endian number that `u32` reads. */
 export const fourcc = (code: string): number =>
   (code.charCodeAt(0) << 24) | (code.charCodeAt(1) << 16) | (code.charCodeAt(2) << 8) | code.charCodeAt(3)
+
+/** A table of such codes, worked out once, for loops that meet many boxes or chunks. */
+export const fourccs = <Code extends string>(...codes: Code[]): Readonly<Record<Code, number>> =>
+  Object.fromEntries(codes.map((code) => [code, fourcc(code)])) as Record<Code, number>

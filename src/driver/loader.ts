@@ -85,7 +85,7 @@ export class Loader {
     }
     const budget = limits.maxBytes - io.bytesRead
     if (budget <= 0) throw this.tooManyBytes()
-    const window = windowFor(hole, file, this.windows++)
+    const window = windowFor(hole, file, this.windows++, this.source.name)
     const start = window.end - window.start > budget ? hole.start : window.start
     const end = Math.min(window.end, start + budget)
 

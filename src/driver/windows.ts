@@ -4,8 +4,10 @@ import type { SparseFile } from './sparse-file.ts'
 const KIB = 1024
 
 // Of 187 real photos, the frame header ended within 16 KiB for 54%, 32 KiB for 77% and 64 KiB for 93%.
-// 32 KiB is the least that answers three in four at once, and it keeps a TIFF's first window from costing too much.
+// 32 KiB is the least that answers three in four at once.
 const FIRST = 32 * KIB
+// A TIFF's directory is at its very start or, in 35 of 41 real files over 100 KB, far beyond any first window.
+const FIRST_OF_TIFF = 4 * KIB
 // A second read follows a jump over a segment or the image data. Past the jump lie a few tables or a little metadata.
 const SECOND = 16 * KIB
 // A file that needs a third read is one of the few with a long header, where round trips are what count:
@@ -16,8 +18,9 @@ const LARGEST = 4096 * KIB
 const BEFORE = 16
 
 /** The range to request for a hole, given how many were requested before. It holds no byte that is already loaded. */
-export function windowFor(hole: Hole, file: SparseFile, earlier: number): Range {
-  const usual = earlier === 0 ? FIRST : Math.min(SECOND * GROWTH ** (earlier - 1), LARGEST)
+export function windowFor(hole: Hole, file: SparseFile, earlier: number, name = ''): Range {
+  const first = /\.tiff?$/i.test(name) ? FIRST_OF_TIFF : FIRST
+  const usual = earlier === 0 ? first : Math.min(SECOND * GROWTH ** (earlier - 1), LARGEST)
   const { expected } = hole
   const isExpected = expected && expected.start <= hole.start && hole.start < expected.end
   const start = isExpected ? Math.max(expected.start, hole.start - 64 * KIB) : hole.start - BEFORE

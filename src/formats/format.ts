@@ -11,6 +11,35 @@ export interface Header extends Size, Facts {
   extension?: string
 }
 
+/**
+ * A header with room for every fact. Objects of one shape are several times quicker to fill in and to read,
+ * so the commonest formats start from this.
+ */
+export class FullHeader implements Header {
+  width: number
+  height: number
+  orientation: Header['orientation']
+  mime: Header['mime']
+  extension: Header['extension']
+  bitDepth: Header['bitDepth']
+  channels: Header['channels']
+  colorModel: Header['colorModel']
+  hasAlpha: Header['hasAlpha']
+  hasIcc: Header['hasIcc']
+  progressive: Header['progressive']
+  dpi: Header['dpi']
+  animated: Header['animated']
+  frames: Header['frames']
+  images: Header['images']
+  codedSize: Header['codedSize']
+  defaultSize: Header['defaultSize']
+
+  constructor(width: number, height: number) {
+    this.width = width
+    this.height = height
+  }
+}
+
 export type FrameCount = { frames: number; animated?: boolean }
 
 /**

@@ -2,7 +2,7 @@
 import { Block, blockTooLarge, MAX_BLOCK } from '../block.ts'
 import { corrupt } from '../errors.ts'
 import type { Range, View } from '../view.ts'
-import { defineFormat, type Header } from './format.ts'
+import { defineFormat, FullHeader, type Header } from './format.ts'
 
 const EXTENSION = 0x21
 const IMAGE = 0x2c
@@ -23,15 +23,11 @@ export const gif = defineFormat({
   matches: (view) => view.is(0, 'GIF89a') || view.is(0, 'GIF87a'),
 
   parse(view) {
-    const header: Header = {
-      width: view.u16(6, true),
-      height: view.u16(8, true),
-      bitDepth: globalTableBits(view),
-      channels: 1,
-      colorModel: 'indexed',
-    }
-    if (header.width > 0 && header.height > 0) view.optional('blocks', () => readFirstFrame(view, header))
-    else readFirstFrame(view, header)
+    const header = new FullHeader(view.u16(6, true), view.u16(8, true))
+    header.bitDepth = globalTableBits(view)
+    header.channels = 1
+    header.colorModel = 'indexed'
+    view.optional('blocks', () => readFirstFrame(view, header))
     return header
   },
 
@@ -86,10 +82,11 @@ function readFirstFrame(view: View, header: Header): void {
   header.height ||= view.u16(at + 3, true) + view.u16(at + 7, true)
   header.bitDepth ??= tableBits(flags)
   header.hasAlpha = transparent
+  header.hasIcc ??= false
   header.progressive = (flags & 0x40) !== 0
 
   view.expect(at, at + LIKELY_FIRST_FRAME)
-  header.animated = view.optional('blocks', () => hasLaterImage(view, at, horizon))
+  header.animated = hasLaterImage(view, at, horizon)
 }
 
 function hasLaterImage(view: View, first: number, horizon: number): boolean | undefined {
@@ -101,15 +98,22 @@ function hasLaterImage(view: View, first: number, horizon: number): boolean | un
 }
 
 /** Stops early at the horizon. A stray byte between blocks is stepped over, as decoders do. */
-function afterBlock(view: View, block: number, horizon = Number.MAX_SAFE_INTEGER): number {
+function afterBlock(view: View, block: number, horizon = Infinity): number {
   const kind = view.u8(block)
   if (kind !== IMAGE && kind !== EXTENSION) return block + 1
   if (block + 10 >= horizon) return horizon
-  let at = kind === IMAGE ? block + 11 + tableLength(view.u8(block + 9)) : block + 2
+  return afterSubBlocks(view, kind === IMAGE ? block + 11 + tableLength(view.u8(block + 9)) : block + 2, horizon)
+}
+
+function afterSubBlocks(view: View, start: number, horizon: number): number {
+  let at = start
   while (at < horizon) {
     const length = view.u8(at)
-    at += 1 + length
-    if (length === 0) break
+    if (length === 0) return at + 1
+    // Nearly all are full. With a branch of their own, the processor runs ahead instead of waiting for each length.
+    if (length === 255) at += 256
+    else if (length === 254) at += 255
+    else at += 1 + length
   }
   return at
 }

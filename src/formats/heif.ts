@@ -1,18 +1,20 @@
 // ISO/IEC 23008-12 (HEIF), and AVIF, which is HEIF holding AV1.
 import { Block } from '../block.ts'
 import { corrupt, ProbeError } from '../errors.ts'
-import { fourcc, type Range, type View } from '../view.ts'
+import { fourcc, fourccs, type Range, type View } from '../view.ts'
 import { type Box, hasBrand } from './containers/boxes.ts'
 import { Items } from './containers/heif-items.ts'
 import { readSequence, type Sequence } from './containers/heif-tracks.ts'
 import { openExif } from './containers/tiff-directory.ts'
-import { defineFormat, type Format, type Header, orientationOf } from './format.ts'
+import { defineFormat, type Format, FullHeader, type Header, orientationOf } from './format.ts'
 
 const brands = (list: string) => list.split(' ').map(fourcc)
 const AVIF_BRANDS = brands('avif avis')
 const HEIC_BRANDS = brands('heic heix heim heis hevc hevx hevm hevs')
 const HEIF_BRANDS = [...HEIC_BRANDS, ...brands('mif1 mif2 msf1 avci avcs')]
 const SEQUENCE_BRANDS = brands('avis msf1 hevc hevx hevm hevs avcs')
+
+const Type = fourccs('ispe', 'irot', 'imir', 'clap', 'pixi', 'av1C', 'hvcC', 'auxC', 'colr')
 
 const container = {
   firstBytes: '\0',
@@ -71,7 +73,7 @@ function parse(view: View): Header {
 
 function itemImage(view: View, items: Items, item: number): Header {
   const properties = items.propertiesOf(item)
-  const extents = properties.find((box) => box.type === fourcc('ispe'))
+  const extents = properties.find((box) => box.type === Type.ispe)
   if (!extents) throw corrupt('The primary image has no size property (ispe)')
   const header = blank(view.u32(extents.start + 4), view.u32(extents.start + 8))
   transform(view, properties, header)
@@ -95,7 +97,12 @@ function trackImage(view: View): Header {
   return header
 }
 
-const blank = (width: number, height: number): Header => ({ width, height, hasAlpha: false, hasIcc: false })
+function blank(width: number, height: number): Header {
+  const header = new FullHeader(width, height)
+  header.hasAlpha = false
+  header.hasIcc = false
+  return header
+}
 
 function addSequence(view: View, header: Header, sequence: Sequence | undefined): void {
   if (!sequence) return
@@ -109,13 +116,13 @@ function transform(view: View, properties: Box[], header: Header): void {
   let turns = 0
   let mirrored = false
   for (const { type, start } of properties) {
-    if (type === fourcc('irot')) {
+    if (type === Type.irot) {
       turns += mirrored ? -view.u8(start) : view.u8(start)
-    } else if (type === fourcc('imir')) {
+    } else if (type === Type.imir) {
       // Exchanging top and bottom is a half turn and a left-to-right mirror.
       if ((view.u8(start) & 1) === 0) turns += 2
       mirrored = !mirrored
-    } else if (type === fourcc('clap')) {
+    } else if (type === Type.clap) {
       const across = Math.round(view.u32(start) / view.u32(start + 4))
       const down = Math.round(view.u32(start + 8) / view.u32(start + 12))
       if (turns & 1) crop(header, down, across)
@@ -136,12 +143,12 @@ function crop(header: Header, width: number, height: number): void {
 function describePixels(view: View, properties: Box[], header: Header): void {
   for (const box of properties) {
     const { type, start } = box
-    if (type === fourcc('pixi')) {
+    if (type === Type.pixi) {
       setPixels(header, view.u8(start + 5), view.u8(start + 4))
-    } else if (type === fourcc('av1C') && !header.bitDepth) {
+    } else if (type === Type.av1C && !header.bitDepth) {
       const flags = view.u8(start + 2)
       setPixels(header, flags & 0x40 ? (flags & 0x20 ? 12 : 10) : 8, flags & 0x10 ? 1 : 3)
-    } else if (type === fourcc('hvcC') && !header.bitDepth) {
+    } else if (type === Type.hvcC && !header.bitDepth) {
       setPixels(header, 8 + (view.u8(start + 17) & 7), view.u8(start + 16) & 3 ? 3 : 1)
     } else if (isProfile(view, box)) {
       header.hasIcc = true
@@ -163,7 +170,7 @@ function addAlpha(header: Header): void {
 function hasAlphaItem(view: View, items: Items, image: number): boolean {
   return items
     .referringTo(image, 'auxl')
-    .some((item) => items.propertiesOf(item).some((box) => box.type === fourcc('auxC') && isAlpha(view, box)))
+    .some((item) => items.propertiesOf(item).some((box) => box.type === Type.auxC && isAlpha(view, box)))
 }
 
 const isAlpha = (view: View, { start }: Range) =>
@@ -172,7 +179,7 @@ const isAlpha = (view: View, { start }: Range) =>
   view.is(start + 4, 'urn:mpeg:avc:2015:auxid:1')
 
 const isProfile = (view: View, { type, start }: Box) =>
-  type === fourcc('colr') && (view.is(start, 'prof') || view.is(start, 'rICC'))
+  type === Type.colr && (view.is(start, 'prof') || view.is(start, 'rICC'))
 
 /** An item's own properties, then those of its first tile. */
 function inherited(items: Items, item: number): Box[] {

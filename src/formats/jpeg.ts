@@ -6,11 +6,12 @@ import type { View } from '../view.ts'
 import { APP0, appSegments, jpegExif, Segments } from './containers/jpeg-segments.ts'
 import { Resource, resourceIn } from './containers/photoshop-resources.ts'
 import { openTiff } from './containers/tiff-directory.ts'
-import { defineFormat, type Header, PER_CENTIMETRE, PER_INCH, toDpi } from './format.ts'
+import { defineFormat, FullHeader, type Header, PER_CENTIMETRE, PER_INCH, toDpi } from './format.ts'
 
 const ICC = 'ICC_PROFILE\0'
 const XMP = 'http://ns.adobe.com/xap/1.0/\0'
 const XMP_EXTENSION = 'http://ns.adobe.com/xmp/extension/\0'
+const XMP_PIECE_HEADER = 75
 const DHP = 0xde
 const DNL = 0xdc
 const JPEG_LS = 0xf7
@@ -24,7 +25,7 @@ export const jpeg = defineFormat({
   matches: (view) => view.is(0, '\xff\xd8\xff'),
 
   parse(view) {
-    const header: Header = { width: 0, height: 0, hasAlpha: false, animated: false }
+    const header = new FullHeader(0, 0)
     const segment = new Segments(view)
     for (;;) {
       if (!segment.next()) throw corrupt('The JPEG has a scan before any frame header')
@@ -79,6 +80,8 @@ function readFrame(view: View, { marker, start, end }: Segments, header: Header)
   header.bitDepth = bitDepth
   header.channels = channels
   header.colorModel = COLOR_MODELS[channels]
+  header.hasAlpha = false
+  header.animated = false
   header.progressive = marker === DHP || (marker & 3) === 2
   if (marker === JPEG_LS) {
     header.mime = 'image/jls'
@@ -99,13 +102,35 @@ function readApplication(view: View, segment: Segments, header: Header): void {
       header.dpi ??= exif.dpi()
     })
   } else if (segment.isApp(2, ICC)) {
+    const count = view.u8(start + 13)
+    const isFirst = !header.hasIcc && view.u8(start + 12) === 1
+    if (isFirst) skipPieces(view, segment, count - 1, ICC, (last) => view.u8(last + 12) === count)
     header.hasIcc = true
-    const piecesLeft = view.u8(start + 13) - view.u8(start + 12)
-    if (piecesLeft > 0) view.expect(end, end + piecesLeft * (end - start + 4))
-  } else if (segment.isApp(1, XMP_EXTENSION)) {
+  } else if (segment.isApp(1, XMP_EXTENSION) && end - start > XMP_PIECE_HEADER) {
     // XMP part 3 §1.1.3.1: a digest, then the full length and this piece's offset.
-    view.expect(end, start + view.u32(start + 67) - view.u32(start + 71))
+    const length = end - start - XMP_PIECE_HEADER
+    const left = view.u32(start + 71) === 0 ? Math.ceil(view.u32(start + 67) / length) - 1 : 0
+    skipPieces(view, segment, left, XMP_EXTENSION, (last) => view.u32(last + 71) === left * length)
   }
+}
+
+/**
+ * A long profile, or a phone's depth map in XMP, comes in pieces of one length. So the last piece's place can be
+ * worked out, and if it is really there, those between need not be read.
+ */
+function skipPieces(
+  view: View,
+  segment: Segments,
+  left: number,
+  name: string,
+  isLast: (start: number) => boolean,
+): void {
+  const stride = segment.end - segment.start + 4
+  const last = segment.start + left * stride
+  if (left < 1) return
+  view.expect(last - 4, last + stride)
+  if (view.is(last, name) && view.u8(last - 3) === segment.marker && isLast(last)) segment.end = last - 4
+  else view.expect(segment.end, last + stride)
 }
 
 function jfifDpi(view: View, start: number): Dpi | undefined {

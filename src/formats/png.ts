@@ -4,16 +4,18 @@ import { corrupt } from '../errors.ts'
 import { inflate } from '../inflate.ts'
 import type { ColorModel } from '../info.ts'
 import { latin1 } from '../text.ts'
-import { fourcc, type Range, type View } from '../view.ts'
+import { fourccs, type Range, type View } from '../view.ts'
 import { Resource, resourceIn } from './containers/photoshop-resources.ts'
 import { openExif } from './containers/tiff-directory.ts'
-import { defineFormat, type Header, PER_METRE, toDpi } from './format.ts'
+import { defineFormat, FullHeader, type Header, PER_METRE, toDpi } from './format.ts'
 
 export const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n'
 
 // §11.2.1, by colour type.
 const CHANNELS = [1, 0, 3, 1, 2, 0, 4]
 const COLOR_MODELS: (ColorModel | undefined)[] = ['gray', undefined, 'rgb', 'indexed', 'gray', undefined, 'rgb']
+
+const Chunk = fourccs('eXIf', 'iCCP', 'CgBI', 'IHDR', 'IDAT', 'IEND', 'tRNS', 'pHYs', 'acTL', 'tEXt', 'zTXt', 'iTXt')
 
 export const png = defineFormat({
   id: 'png',
@@ -30,7 +32,7 @@ export const png = defineFormat({
 
   exif(view) {
     const found = findChunk(view, (type, chunk) =>
-      type === fourcc('eXIf') ? new Block(view, [chunk]) : rawProfile(view, type, chunk, 'exif', 'APP1'),
+      type === Chunk.eXIf ? new Block(view, [chunk]) : rawProfile(view, type, chunk, 'exif', 'APP1'),
     )?.unbroken()
     return found && openExif(found.view, found.start, found.end)
   },
@@ -46,8 +48,7 @@ export const png = defineFormat({
   icc: (view) =>
     findChunk(
       view,
-      (type, { start, end }) =>
-        type === fourcc('iCCP') ? inflated(view, afterNul(view, start, end) + 1, end) : undefined,
+      (type, { start, end }) => (type === Chunk.iCCP ? inflated(view, afterNul(view, start, end) + 1, end) : undefined),
       'IDAT',
     ),
 })
@@ -55,18 +56,16 @@ export const png = defineFormat({
 /** What IHDR tells of a PNG that starts at an offset. Icons embed them. */
 export function pngImageHeader(view: View, fileStart: number): Header {
   let at = fileStart + 8
-  if (view.u32(at + 4) === fourcc('CgBI')) at += 12 + view.u32(at)
-  if (view.u32(at + 4) !== fourcc('IHDR')) throw corrupt('The PNG does not start with an IHDR chunk')
+  if (view.u32(at + 4) === Chunk.CgBI) at += 12 + view.u32(at)
+  if (view.u32(at + 4) !== Chunk.IHDR) throw corrupt('The PNG does not start with an IHDR chunk')
   const colorType = view.u8(at + 17)
-  return {
-    width: view.u32(at + 8),
-    height: view.u32(at + 12),
-    bitDepth: view.u8(at + 16),
-    channels: CHANNELS[colorType] || undefined,
-    colorModel: COLOR_MODELS[colorType],
-    hasAlpha: colorType === 4 || colorType === 6 || undefined,
-    progressive: view.u8(at + 20) === 1,
-  }
+  const header = new FullHeader(view.u32(at + 8), view.u32(at + 12))
+  header.bitDepth = view.u8(at + 16)
+  header.channels = CHANNELS[colorType] || undefined
+  header.colorModel = COLOR_MODELS[colorType]
+  if (colorType === 4 || colorType === 6) header.hasAlpha = true
+  header.progressive = view.u8(at + 20) === 1
+  return header
 }
 
 /** §5.6: all that affects how the image is shown comes before its data. Browsers ignore a later eXIf too. */
@@ -75,18 +74,18 @@ function readChunksBeforeImage(view: View, header: Header): void {
     const start = at + 8
     const end = start + view.u32(at)
     const type = view.u32(at + 4)
-    if (type === fourcc('IDAT') || type === fourcc('IEND')) break
-    if (type === fourcc('tRNS')) {
+    if (type === Chunk.IDAT || type === Chunk.IEND) break
+    if (type === Chunk.tRNS) {
       header.hasAlpha = true
-    } else if (type === fourcc('iCCP')) {
+    } else if (type === Chunk.iCCP) {
       header.hasIcc = true
-    } else if (type === fourcc('pHYs')) {
+    } else if (type === Chunk.pHYs) {
       if (view.u8(start + 8) === 1) header.dpi = toDpi(view.u32(start), view.u32(start + 4), PER_METRE)
-    } else if (type === fourcc('acTL')) {
+    } else if (type === Chunk.acTL) {
       const frames = view.u32(start)
       if (frames > 0 && frames < 2 ** 31) header.frames = frames
       header.animated = (header.frames ?? 1) > 1
-    } else if (type === fourcc('eXIf')) {
+    } else if (type === Chunk.eXIf) {
       header.orientation ??= view.optional('exif', () => openExif(view, start, end).orientation())
     }
     at = end + 4
@@ -109,11 +108,11 @@ function findChunk(view: View, read: (type: number, chunk: Range) => Block | und
 
 /** §11.3.3: the text of a tEXt, zTXt or iTXt chunk that has this keyword. */
 function text(view: View, type: number, { start, end }: Range, keyword: string): Block | undefined {
-  const isText = type === fourcc('tEXt') || type === fourcc('zTXt') || type === fourcc('iTXt')
+  const isText = type === Chunk.tEXt || type === Chunk.zTXt || type === Chunk.iTXt
   if (!isText || !view.is(start, `${keyword}\0`)) return undefined
   const at = start + keyword.length + 1
-  if (type === fourcc('tEXt')) return Block.at(view, at, end)
-  if (type === fourcc('zTXt')) return inflated(view, at + 1, end)
+  if (type === Chunk.tEXt) return Block.at(view, at, end)
+  if (type === Chunk.zTXt) return inflated(view, at + 1, end)
   const content = afterNul(view, afterNul(view, at + 2, end), end)
   return view.u8(at) === 1 ? inflated(view, content, end) : Block.at(view, content, end)
 }

@@ -3,7 +3,7 @@ import { Block } from '../block.ts'
 import { corrupt } from '../errors.ts'
 import { fourcc, type Range, type View } from '../view.ts'
 import { type Directory, openExif } from './containers/tiff-directory.ts'
-import { defineFormat, type Header } from './format.ts'
+import { defineFormat, FullHeader, type Header } from './format.ts'
 
 // §2.7: the flags of VP8X.
 const ICC = 0x20
@@ -51,16 +51,16 @@ export const webp = defineFormat({
   },
 })
 
-const header = (width: number, height: number, flags: number): Header => ({
-  width,
-  height,
-  bitDepth: 8,
-  channels: flags & ALPHA ? 4 : 3,
-  colorModel: 'rgb',
-  hasAlpha: (flags & ALPHA) !== 0,
-  hasIcc: (flags & ICC) !== 0,
-  animated: (flags & ANIMATION) !== 0,
-})
+function header(width: number, height: number, flags: number): Header {
+  const found = new FullHeader(width, height)
+  found.bitDepth = 8
+  found.channels = flags & ALPHA ? 4 : 3
+  found.colorModel = 'rgb'
+  found.hasAlpha = (flags & ALPHA) !== 0
+  found.hasIcc = (flags & ICC) !== 0
+  found.animated = (flags & ANIMATION) !== 0
+  return found
+}
 
 function extended(view: View): Header {
   const found = header((view.u32(23, true) >>> 8) + 1, (view.u32(26, true) >>> 8) + 1, view.u8(20))

@@ -27,6 +27,7 @@ export function httpSource(follower: Follower): Source {
   }
 
   return {
+    name: follower.url.pathname,
     async read(request) {
       const before = follower.requests
       let reply = await open(request)

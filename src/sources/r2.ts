@@ -31,6 +31,7 @@ export const r2State = ({ etag, size, uploaded }: R2ObjectLike): ObjectState => 
  */
 export function r2Source(bucket: R2Reader, key: string): ObjectSource {
   const source: ObjectSource = {
+    name: key,
     async read({ start, end, version }) {
       const range = { offset: start, length: end - start }
       const object = await bucket

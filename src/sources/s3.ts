@@ -13,6 +13,7 @@ import { NO_BYTES } from './source.ts'
  */
 export function s3Source(client: Pick<S3Client, 'send'>, bucket: string, key: string): ObjectSource {
   const source: ObjectSource = {
+    name: key,
     async read({ start, end, version, signal }) {
       const get = async (Range?: string): Promise<GetObjectCommandOutput> => {
         const command = new GetObjectCommand({ Bucket: bucket, Key: key, Range, IfMatch: version && `"${version}"` })

@@ -8,6 +8,8 @@
  */
 export interface Source {
   read(request: ReadRequest): Promise<Reply>
+  /** A path or key. Its ending only tunes how much is read first; the bytes alone decide the answer. */
+  readonly name?: string
   /** Set if `read` works only once, so that the driver keeps the bytes that it passes. */
   readonly forwardOnly?: boolean
 }

@@ -1,6 +1,19 @@
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { probe, probeBytes } from '../../src/index.ts'
-import { be16, bytes, exifSegment, frame, jpeg, rational, scan, segment, short, tiff, zeros } from '../support/build.js'
+import {
+  be16,
+  be32,
+  bytes,
+  exifSegment,
+  frame,
+  jpeg,
+  rational,
+  scan,
+  segment,
+  short,
+  tiff,
+  zeros,
+} from '../support/build.js'
 import { outcomeInMemory, stingySource } from '../support/sources.js'
 
 const SIZE = { width: 640, height: 480 }
@@ -22,6 +35,42 @@ test('a hierarchical file has the size of its last frame', () => {
 test('13 MB of metadata may come first, within the default limits', async () => {
   const file = jpeg(640, 480, ...Array(200).fill(segment(0xe9, zeros(65_000))))
   expect(await probe(stingySource(file, Infinity))).toMatchObject(SIZE)
+})
+
+describe('a long run of pieces', () => {
+  const iccPiece = (i, count, length = 65_000) => segment(0xe2, 'ICC_PROFILE\0', [i + 1, count], zeros(length))
+  const xmpPiece = (i, count) =>
+    segment(
+      0xe1,
+      'http://ns.adobe.com/xmp/extension/\0',
+      zeros(32),
+      be32(count * 65_000),
+      be32(i * 65_000),
+      zeros(65_000),
+    )
+
+  test.each([
+    ['ICC', iccPiece, 255],
+    ['XMP', xmpPiece, 500],
+  ])('of %s is jumped over', async (_, piece, count) => {
+    const file = jpeg(640, 480, ...Array.from({ length: count }, (_, i) => piece(i, count)))
+    const info = await probe(stingySource(file, Infinity))
+    expect(info).toMatchObject({ ...SIZE, io: { requests: 2 } })
+    expect(info.io.bytesRead).toBeLessThan(128 * 1024)
+  })
+
+  test('is walked where something else lies within it', async () => {
+    const file = jpeg(
+      640,
+      480,
+      iccPiece(0, 4),
+      iccPiece(1, 4, 900),
+      exifSegment({ 274: 6 }),
+      iccPiece(2, 4),
+      iccPiece(3, 4),
+    )
+    expect(await probe(stingySource(bytes(file, zeros(500_000)), Infinity))).toMatchObject({ ...SIZE, orientation: 6 })
+  })
 })
 
 test.each([

@@ -3,8 +3,16 @@ import { corrupt } from '../../errors.ts'
 import { fourcc, type Range, type View } from '../../view.ts'
 
 /** The range is that of the content, after the size and type. */
-export interface Box extends Range {
-  type: number
+export class Box implements Range {
+  readonly type: number
+  readonly start: number
+  readonly end: number
+
+  constructor(type: number, start: number, end: number) {
+    this.type = type
+    this.start = start
+    this.end = end
+  }
 }
 
 export const WHOLE_FILE: Range = { start: 0, end: Number.POSITIVE_INFINITY }
@@ -15,11 +23,11 @@ export function boxAt(view: View, at: number, parentEnd: number): Box | undefine
   if (parentEnd === Number.POSITIVE_INFINITY && !view.reaches(at + 1)) return undefined
   const declared = view.u32(at)
   const type = view.u32(at + 4)
-  if (declared === 0) return { type, start: at + 8, end: parentEnd }
+  if (declared === 0) return new Box(type, at + 8, parentEnd)
   const start = at + (declared === 1 ? 16 : 8)
   const end = at + (declared === 1 ? view.uint(at + 8, 8) : declared)
-  if (end < start || end > Number.MAX_SAFE_INTEGER) throw corrupt('A box has an impossible size')
-  return { type, start, end: Math.min(end, parentEnd) }
+  if (end < start) throw corrupt('A box is smaller than its own header')
+  return end > parentEnd ? new Box(type, start, parentEnd) : new Box(type, start, end)
 }
 
 /** The first child of a type for which `accept`, if given, holds. */

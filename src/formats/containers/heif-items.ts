@@ -1,7 +1,7 @@
 // ISO/IEC 23008-12 §9 and 14496-12 §8.11: the items of a `meta` box, their properties, references and data.
 import { Block } from '../../block.ts'
 import { corrupt } from '../../errors.ts'
-import { fourcc, type Range, type View } from '../../view.ts'
+import { fourccs, type Range, type View } from '../../view.ts'
 import { type Box, boxAt, findBox, skip, WHOLE_FILE } from './boxes.ts'
 
 // An association's index has 15 bits.
@@ -9,6 +9,8 @@ const MAX_PROPERTIES = 0x7fff
 // Alpha, depth, gain maps and mattes come to about a dozen; each one examined costs a pass over the associations.
 const MAX_REFERRERS = 32
 const MAX_EXTENTS = 1024
+
+const Type = fourccs('pitm', 'iref', 'iprp', 'ipma', 'ipco')
 
 export class Items {
   readonly primary: number | undefined = undefined
@@ -28,9 +30,9 @@ export class Items {
     this.meta = meta
     if (Number.isFinite(meta.end)) view.expect(meta.start, meta.end)
     for (let box = boxAt(view, meta.start, meta.end); box; box = boxAt(view, box.end, meta.end)) {
-      if (box.type === fourcc('pitm')) this.primary = this.id(box.start + 4, view.u8(box.start) > 0)
-      else if (box.type === fourcc('iref')) this.references = box
-      else if (box.type === fourcc('iprp')) this.indexProperties(box)
+      if (box.type === Type.pitm) this.primary = this.id(box.start + 4, view.u8(box.start) > 0)
+      else if (box.type === Type.iref) this.references = box
+      else if (box.type === Type.iprp) this.indexProperties(box)
     }
   }
 
@@ -133,8 +135,8 @@ export class Items {
     const { view, properties, associations } = this
     for (let box = boxAt(view, start, end); box; box = boxAt(view, box.end, end)) {
       // One `ipma` is allowed for each pair of version and flag.
-      if (box.type === fourcc('ipma') && associations.length < 4) associations.push(box)
-      if (box.type !== fourcc('ipco')) continue
+      if (box.type === Type.ipma && associations.length < 4) associations.push(box)
+      if (box.type !== Type.ipco) continue
       let property = boxAt(view, box.start, box.end)
       for (; property && properties.length < MAX_PROPERTIES; property = boxAt(view, property.end, box.end)) {
         properties.push(property)

@@ -1,6 +1,6 @@
 // ISO/IEC 23008-12 §7: image sequences, which are stored as the tracks of a movie.
 import type { Orientation, Size } from '../../info.ts'
-import type { Range, View } from '../../view.ts'
+import { fourccs, type Range, type View } from '../../view.ts'
 import { orientationOf } from '../format.ts'
 import { type Box, boxAt, findBox, findPath, skip, WHOLE_FILE } from './boxes.ts'
 
@@ -13,6 +13,16 @@ export interface Sequence extends Size {
   auxiliary: Range | undefined
 }
 
+interface Track {
+  box: Range
+  handler: number
+  samples: Range
+  /** The first sample entry. */
+  entry: Range
+}
+
+const Handler = fourccs('pict', 'vide', 'auxv')
+const MAX_TRACKS = 16
 // The fixed fields of a VisualSampleEntry, 14496-12 §12.1.3.
 const SAMPLE_ENTRY_FIELDS = 78
 const MAX_PROPERTIES = 64
@@ -20,37 +30,40 @@ const MAX_PROPERTIES = 64
 export function readSequence(view: View): Sequence | undefined {
   const movie = findBox(view, WHOLE_FILE, 'moov')
   if (!movie) return undefined
-  const track = findTrack(view, movie, 'pict') ?? findTrack(view, movie, 'vide')
-  const entry = track && sampleEntry(view, track)
-  if (!track || !entry) return undefined
+  const tracks = readTracks(view, movie)
+  const track =
+    tracks.find(({ handler }) => handler === Handler.pict) ?? tracks.find(({ handler }) => handler === Handler.vide)
+  if (!track) return undefined
+  const { entry } = track
 
   const properties: Box[] = []
   let box = boxAt(view, entry.start + SAMPLE_ENTRY_FIELDS, entry.end)
   for (; box && properties.length < MAX_PROPERTIES; box = boxAt(view, box.end, entry.end)) properties.push(box)
 
-  const sampleSizes = findPath(view, track, 'mdia', 'minf', 'stbl', 'stsz')
-  const auxiliaryTrack = findTrack(view, movie, 'auxv')
-  const auxiliaryEntry = auxiliaryTrack && sampleEntry(view, auxiliaryTrack)
+  const sampleSizes = findBox(view, track.samples, 'stsz')
+  const auxiliaryEntry = tracks.find(({ handler }) => handler === Handler.auxv)?.entry
   return {
     width: view.u16(entry.start + 24),
     height: view.u16(entry.start + 26),
     frames: (sampleSizes && view.u32(sampleSizes.start + 8)) || undefined,
-    orientation: trackOrientation(view, track),
+    orientation: trackOrientation(view, track.box),
     properties,
     auxiliary: auxiliaryEntry && findBox(view, skip(auxiliaryEntry, SAMPLE_ENTRY_FIELDS), 'auxi'),
   }
 }
 
-function findTrack(view: View, movie: Range, handler: string): Box | undefined {
-  return findBox(view, movie, 'trak', (track) => {
-    const box = findPath(view, track, 'mdia', 'hdlr')
-    return box !== undefined && view.is(box.start + 8, handler)
+function readTracks(view: View, movie: Range): Track[] {
+  const tracks: Track[] = []
+  findBox(view, movie, 'trak', (box) => {
+    const media = findBox(view, box, 'mdia')
+    const handler = media && findBox(view, media, 'hdlr')
+    const samples = media && findPath(view, media, 'minf', 'stbl')
+    const entries = samples && findBox(view, samples, 'stsd')
+    const entry = entries && boxAt(view, entries.start + 8, entries.end)
+    if (handler && samples && entry) tracks.push({ box, handler: view.u32(handler.start + 8), samples, entry })
+    return tracks.length === MAX_TRACKS
   })
-}
-
-function sampleEntry(view: View, track: Range): Box | undefined {
-  const entries = findPath(view, track, 'mdia', 'minf', 'stbl', 'stsd')
-  return entries && boxAt(view, entries.start + 8, entries.end)
+  return tracks
 }
 
 /** The track's matrix sends (x, y) to (ax + cy, bx + dy), with y pointing down. */

@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { bundle, startService } from '../scripts/local-service.ts'
+import { jpeg } from '../test/support/build.js'
+import { printTable } from './report.js'
+import { largerThan } from './samples.js'
+import { watchWorkerd } from './workerd-usage.js'
+
+const PATIENCE_MS = 900_000
+
+async function withService(script, use) {
+  const { url, miniflare } = await startService({ script, inspectorPort: 0, onLog() {} })
+  const workerd = await watchWorkerd(miniflare)
+  const call = async (path, init) =>
+    JSON.parse((await (await fetch(url + path, { ...init, headers: { authorization: 'Bearer dev' } })).text()) || '{}')
+  try {
+    return await use(call, workerd)
+  } finally {
+    workerd.close()
+    await miniflare.dispose()
+  }
+}
+
+async function until(isDone) {
+  for (const endsAt = Date.now() + PATIENCE_MS; !(await isDone()); await sleep(100))
+    if (Date.now() > endsAt) throw new Error('The queue did not drain')
+}
+
+async function costOfUploads(call, files) {
+  for (const [index, { content }] of files.entries())
+    await call(`/dev/objects/${index}.jpg`, { method: 'PUT', body: content })
+  await until(async () => (await call('/counts')).messages >= files.length)
+  return Object.entries(await call('/counts')).map(([operation, count]) => ({
+    operation,
+    'for each upload': count / files.length,
+  }))
+}
+
+async function reindex(call, workerd) {
+  await call('/counts', { method: 'DELETE' })
+  await workerd.collectGarbage()
+  const began = performance.now()
+  const { id } = await call('/v1/reindex', { method: 'POST', body: '{"bucket":"uploads"}' })
+  let peak = 0
+  await until(async () => {
+    peak = Math.max(peak, await workerd.heapMib())
+    const { state, queued, step } = await call(`/v1/reindex/${id}`)
+    return state === 'done' && (await call('/counts')).messages >= queued + step
+  })
+  const seconds = (performance.now() - began) / 1000
+  await workerd.collectGarbage()
+  const counts = await call('/counts')
+  const operations = ['R2 get', 'R2 head', 'R2 list', 'KV put', 'KV list', 'messages'].map((name) => [
+    name,
+    counts[name] ?? 0,
+  ])
+  return {
+    seconds,
+    'peak heap MiB': peak,
+    'heap after MiB': await workerd.heapMib(),
+    ...Object.fromEntries(operations),
+  }
+}
+
+export default async function pipeline(samples) {
+  const script = bundle('bench/workers/counting.js')
+  const { title, files } = largerThan(samples, 'jpeg', 200_000)
+  console.log(`Uploading ${title}\n`)
+  printTable(await withService(script, (call) => costOfUploads(call, files)))
+
+  const rows = []
+  for (const objects of [2000, 20_000]) {
+    await withService(script, async (call, workerd) => {
+      for (let from = 0; from < objects; from += 100)
+        await call(`/fill?from=${from}`, { method: 'POST', body: jpeg(4, 3) })
+      for (const bucket of ['new', 'unchanged']) rows.push({ objects, bucket, ...(await reindex(call, workerd)) })
+    })
+  }
+  printTable(rows)
+}
