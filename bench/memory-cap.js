@@ -23,7 +23,7 @@ export default async function memoryCap() {
     'control: keeping 64 MiB of a body': whole(zeros(64 * MIB)),
   }
   const origin = await startOrigin()
-  const warmUp = origin.serve(whole(jpeg(4, 3))).url
+  const warmUp = origin.serve(whole(gzipSync(jpeg(4, 3)), { 'content-encoding': 'gzip' })).url
   const rows = []
   for (const [input, handler] of Object.entries(cases)) {
     const args = [

@@ -3,6 +3,7 @@ import { EVERYTHING } from '../test/support/sources.js'
 import { median, percentile, printTable } from './report.js'
 
 // The clock within workerd is too coarse, so a run of probes is timed from outside, less a run of none.
+// The least of three such runs counts, which leaves out the machine's other work.
 const TIMES = 20
 
 export default async function workerdCpu(samples) {
@@ -20,8 +21,13 @@ export default async function workerdCpu(samples) {
   for (const include of [[], EVERYTHING]) {
     for (const { content } of samples.slice(0, 50)) await timed(content, TIMES, include)
     const costs = []
-    for (const { content } of samples)
-      costs.push(((await timed(content, TIMES, include)) - (await timed(content, 0, include))) / TIMES)
+    const least = async (content, times) =>
+      Math.min(
+        await timed(content, times, include),
+        await timed(content, times, include),
+        await timed(content, times, include),
+      )
+    for (const { content } of samples) costs.push(((await least(content, TIMES)) - (await least(content, 0))) / TIMES)
     rows.push({
       include: include.join() || 'nothing',
       'median ms': median(costs),

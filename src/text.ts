@@ -1,7 +1,8 @@
 /** One character a byte, so that offsets in the text are offsets in the bytes. */
 export function latin1(bytes: Uint8Array): string {
   let text = ''
-  for (let at = 0; at < bytes.length; at += 4096) text += String.fromCharCode(...bytes.subarray(at, at + 4096))
+  for (let at = 0; at < bytes.length; at += 4096)
+    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + 4096))
   return text
 }
 

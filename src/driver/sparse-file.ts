@@ -40,7 +40,7 @@ export class SparseFile implements Loaded {
     return { start: before ? before.start + before.bytes.length : 0, end: this.runs[index]?.start ?? this.limit }
   }
 
-  /** Copies a chunk in. Bytes that arrive twice must agree, which catches a change that no validator shows. */
+  /** Bytes that arrive twice must agree, which catches a change that no validator shows. */
   add(start: number, chunk: Uint8Array): void {
     for (let at = start; at < start + chunk.length; ) {
       const rest = chunk.subarray(at - start)
@@ -50,7 +50,9 @@ export class SparseFile implements Loaded {
         if (known.some((byte, i) => byte !== rest[i])) throw sourceChanged()
         at += known.length
       } else {
-        at += this.store(at, rest)
+        const stored = this.store(at, rest)
+        this.held += stored
+        at += stored
       }
     }
   }
@@ -59,6 +61,11 @@ export class SparseFile implements Loaded {
   private store(at: number, chunk: Uint8Array): number {
     const index = this.indexAfter(at)
     const bytes = chunk.subarray(0, (this.runs[index]?.start ?? Number.POSITIVE_INFINITY) - at)
+    // A large chunk is kept as it is, unless that would keep a much larger buffer alive.
+    if (bytes.length >= PAGE && bytes.length * 2 > bytes.buffer.byteLength) {
+      this.runs.splice(index, 0, { start: at, bytes, page: bytes })
+      return bytes.length
+    }
     let run = this.runs[index - 1]
     if (!run || run.start + run.bytes.length !== at || run.bytes.length === run.page.length) {
       const page = new Uint8Array(Math.max(PAGE, bytes.length))
@@ -68,7 +75,6 @@ export class SparseFile implements Loaded {
     const fitting = bytes.subarray(0, run.page.length - run.bytes.length)
     run.page.set(fitting, run.bytes.length)
     run.bytes = run.page.subarray(0, run.bytes.length + fitting.length)
-    this.held += fitting.length
     return fitting.length
   }
 

@@ -2,6 +2,7 @@
 import { Block } from '../block.ts'
 import { corrupt, ProbeError } from '../errors.ts'
 import type { ColorModel, Dpi } from '../info.ts'
+import { latin1 } from '../text.ts'
 import type { Range, View } from '../view.ts'
 import { findBox, findPath, findUuidBox, skip, WHOLE_FILE, XMP_UUID } from './containers/boxes.ts'
 import { openExif } from './containers/tiff-directory.ts'
@@ -54,12 +55,17 @@ export const jp2 = defineFormat({
     return found && openExif(view, found.start, found.end)
   },
   iptc: (view) => Block.from(view, findUuidBox(view, WHOLE_FILE, IPTC_UUID)),
-  xmp: (view) => Block.from(view, findUuidBox(view, WHOLE_FILE, XMP_UUID)),
+  xmp: (view) => Block.from(view, findUuidBox(view, WHOLE_FILE, XMP_UUID) ?? xmpInXmlBox(view)),
   icc(view) {
     const boxes = findBox(view, WHOLE_FILE, 'jp2h')
     return Block.from(view, boxes && profile(view, boxes))
   },
 })
+
+const xmpInXmlBox = (view: View) =>
+  findBox(view, WHOLE_FILE, 'xml ', ({ start, end }) =>
+    /<\?xpacket|<x:xmpmeta/.test(latin1(view.upTo(start, Math.min(end - start, 128)))),
+  )
 
 export function firstCodestream(view: View): Header {
   const box = findBox(view, WHOLE_FILE, 'jp2c')

@@ -122,17 +122,29 @@ function rawProfile(view: View, type: number, chunk: Range, ...names: string[]):
   for (const name of names) {
     const found = text(view, type, chunk, `Raw profile type ${name}`)
     if (!found) continue
-    const lines = latin1(found.read()).trimStart()
-    const heading = /^[^\n]{0,80}\n {0,16}\d{1,10}\n/.exec(lines)
+    const lines = found.read()
+    const heading = /^\n?[^\n]*\n *\d+\n/.exec(latin1(lines.subarray(0, 128)))
     if (!heading) throw corrupt('A raw profile has no heading')
-    const digits = lines.slice(heading[0].length).replace(/\s+/g, '')
-    const bytes = new Uint8Array(digits.length >> 1).map((_, i) => Number.parseInt(digits.slice(2 * i, 2 * i + 2), 16))
-    const block = Block.of(bytes)
+    const block = Block.of(fromHex(lines.subarray(heading[0].length)))
     // ImageMagick also files JPEG's XMP segment under APP1.
     if (!block.view.is(0, 'http:')) return block
     return undefined
   }
   return undefined
+}
+
+/** Line ends and spaces are skipped. */
+function fromHex(text: Uint8Array): Uint8Array {
+  const bytes = new Uint8Array(text.length >> 1)
+  let digits = 0
+  let byte = 0
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at] as number
+    if (char <= 0x20) continue
+    byte = (byte << 4) | ((char & 15) + (char > 0x39 ? 9 : 0))
+    if (++digits % 2 === 0) bytes[digits / 2 - 1] = byte
+  }
+  return bytes.subarray(0, digits >> 1)
 }
 
 function inflated(view: View, start: number, end: number): Block {

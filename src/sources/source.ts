@@ -24,7 +24,10 @@ export interface ReadRequest {
 }
 
 export interface Reply {
-  /** It may be shorter or longer than was asked. No bytes at all mean that the file ends at or before `start`. */
+  /**
+   * It may be shorter or longer than was asked. No bytes at all mean that the file ends at or before `start`.
+   * The driver keeps what it is given, so a source must not use a buffer twice.
+   */
   body: Uint8Array | ReadableStream<Uint8Array>
   /** The offset of the body's first byte: the one asked for, or an earlier one. */
   start: number

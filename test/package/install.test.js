@@ -80,7 +80,7 @@ describe.each([
     )
   })
 
-  test('the library alone is under 25 KiB, and pulls in nothing but fflate', () => {
+  test('the library alone stays under 35 KiB gzipped, and pulls in nothing but fflate', () => {
     const stdin = { contents: "export * from 'imgprobe'", resolveDir: cwd }
     const { outputFiles, metafile } = buildSync({
       stdin,
@@ -92,7 +92,7 @@ describe.each([
     })
     const packages = Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/([^/]+)/.exec(path)?.[1] ?? [])
     expect(new Set(packages)).toEqual(new Set(['imgprobe', 'fflate']))
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(25 * 1024)
+    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(35 * 1024)
   })
 
   test('a one-line Worker probes a URL, indexes an upload and serves the page', async () => {

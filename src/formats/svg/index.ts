@@ -36,7 +36,7 @@ const isGzip = (view: View) => view.is(0, '\x1f\x8b\x08')
 /** Inflates only as much as `read` turns out to need. */
 function withText<T>(view: View, read: (text: View) => T): T {
   if (!isGzip(view)) return read(view)
-  for (let wanted = 4096; wanted <= MAX_INFLATED; wanted *= 4) {
+  for (let wanted = 4096; wanted <= MAX_INFLATED; wanted *= 32) {
     const text = inflate(view, 0, Infinity, wanted)
     try {
       return read(new View(text))
