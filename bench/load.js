@@ -36,12 +36,18 @@ function serveOrigins(origin) {
 
 async function loadFor(seconds, service, routes) {
   const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS })
+  let slowestWithin = 0
   const ask = (target) =>
     new Promise((resolve) => {
       const options = { agent, headers: { authorization: 'Bearer dev' } }
-      get(`${service}/v1/probe?url=${target}`, options, (response) =>
-        response.resume().on('end', () => resolve(response.statusCode)),
-      ).on('error', () => resolve('no answer'))
+      const onResponse = (response) => {
+        slowestWithin = Math.max(
+          slowestWithin,
+          Number(/total;dur=([\d.]+)/.exec(response.headers['server-timing'])?.[1]),
+        )
+        response.resume().on('end', () => resolve(response.statusCode))
+      }
+      get(`${service}/v1/probe?url=${target}`, options, onResponse).on('error', () => resolve('no answer'))
     })
   const [statuses, times] = [{}, []]
   const endsAt = Date.now() + 1000 * seconds
@@ -60,6 +66,7 @@ async function loadFor(seconds, service, routes) {
     statuses: JSON.stringify(statuses),
     'median ms': median(times),
     'slowest ms': Math.round(Math.max(...times)),
+    'slowest within the Worker': slowestWithin,
   }
 }
 

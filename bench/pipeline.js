@@ -5,6 +5,7 @@ import { printTable } from './report.js'
 import { largerThan } from './samples.js'
 import { watchWorkerd } from './workerd-usage.js'
 
+const SAMPLE_MS = 4000
 const PATIENCE_MS = 900_000
 
 async function withService(script, use) {
@@ -40,13 +41,20 @@ async function reindex(call, workerd) {
   await workerd.collectGarbage()
   const began = performance.now()
   const { id } = await call('/v1/reindex', { method: 'POST', body: '{"bucket":"uploads"}' })
-  let peak = 0
+  let [live, paused, sampledAt] = [0, 0, 0]
   await until(async () => {
-    peak = Math.max(peak, await workerd.heapMib())
+    // The live heap is read a few times on the way. Collecting the garbage first is no part of the time.
+    if (performance.now() - sampledAt > SAMPLE_MS) {
+      const pausedAt = performance.now()
+      await workerd.collectGarbage()
+      live = Math.max(live, await workerd.heapMib())
+      sampledAt = performance.now()
+      paused += sampledAt - pausedAt
+    }
     const { state, queued, step } = await call(`/v1/reindex/${id}`)
     return state === 'done' && (await call('/counts')).messages >= queued + step
   })
-  const seconds = (performance.now() - began) / 1000
+  const seconds = (performance.now() - began - paused) / 1000
   await workerd.collectGarbage()
   const counts = await call('/counts')
   const operations = ['R2 get', 'R2 head', 'R2 list', 'KV put', 'KV list', 'messages'].map((name) => [
@@ -55,7 +63,7 @@ async function reindex(call, workerd) {
   ])
   return {
     seconds,
-    'peak heap MiB': peak,
+    'most live heap MiB': live,
     'heap after MiB': await workerd.heapMib(),
     ...Object.fromEntries(operations),
   }

@@ -102,8 +102,10 @@ async function findStale(
 /** A listing can be wrong, so each object is asked for by name. One that cannot be asked for stays for the next run. */
 async function findGone({ store, records }: Bucket, orphans: ListedRecord[]): Promise<string[]> {
   const gone: string[] = []
-  for (const orphan of orphans) {
-    const key = (await records.objectKey(orphan.key)) ?? orphan.key
+  const held = await records.getListed(orphans)
+  for (const [index, orphan] of orphans.entries()) {
+    // An index key may be shortened; the record has the whole key.
+    const key = held[index]?.key ?? orphan.key
     if ((await store.state(key).catch(keepIfDenied)) === null) gone.push(key)
   }
   return gone

@@ -56,11 +56,6 @@ export class Records {
     return names.map((name) => found.get(name))
   }
 
-  /** The key that an index key was made from, if its record is still there. */
-  async objectKey(indexKey: string): Promise<string | undefined> {
-    return (await this.getListed([{ key: indexKey }]))[0]?.key
-  }
-
   /** The summary of one record, for when a listing in the bucket's order does not hold it. */
   async summary(indexKey: string): Promise<Summary | undefined> {
     const { keys } = await this.kv.list({ prefix: this.root + indexKey, limit: 1 })

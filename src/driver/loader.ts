@@ -13,8 +13,9 @@ import { windowFor } from './windows.ts'
 const KEPT_NEARBY = 1024 * 1024
 // A stream cannot be asked again, so more of it is kept.
 const KEPT_OF_STREAM = 16 * 1024 * 1024
-// After this many runs, a parser runs again only once the bytes have grown by a quarter, so that the cost stays linear.
-const EAGER_RUNS = 16
+// A parser runs again as soon as its hole is filled, until its runs have covered this much in all. From then on it
+// waits for the bytes to grow by a quarter, so that the cost stays linear.
+const EAGER_BYTES = 1024 * 1024
 
 /** Fills the holes of one version of a file, within the limits. */
 export class Loader {
@@ -26,7 +27,7 @@ export class Loader {
   private transfer: Transfer | undefined
   private version: string | undefined
   private windows = 0
-  private fills = 0
+  private bytesParsed = 0
 
   constructor(source: Source, limits: Limits, deadline: Deadline, io: Io) {
     this.source = source
@@ -39,7 +40,8 @@ export class Loader {
   async fill(hole: Hole): Promise<void> {
     const { file } = this
     this.deadline.check()
-    const enough = ++this.fills > EAGER_RUNS ? file.held * 1.25 : 0
+    this.bytesParsed += file.held
+    const enough = this.bytesParsed > EAGER_BYTES ? file.held * 1.25 : 0
     try {
       for (let at = hole.start; at < hole.end && hole.end <= file.limit; at = file.heldUntil(at)) {
         await this.advanceTo(hole, at)

@@ -38,12 +38,14 @@ export const tga = defineFormat({
   parse(view) {
     const kind = view.u8(2) & ~RUN_LENGTH
     const depth = view.u8(16)
-    const hasAlpha = kind === MAPPED ? view.u8(7) === 32 : alphaBits(view) > 0 && depth !== 24 && depth > 8
+    const declaresAlpha = kind === MAPPED ? view.u8(7) === 32 : alphaBits(view) > 0 && depth !== 24 && depth > 8
+    // Many writers fill the fourth byte with alpha and do not say so.
+    const hasAlpha = depth === 32 && !declaresAlpha ? undefined : declaresAlpha
     return {
       width: view.u16(12, true),
       height: view.u16(14, true),
       bitDepth: kind === MAPPED ? depth : kind === TRUE_COLOR && depth <= 16 ? 5 : Math.min(depth, 8),
-      channels: kind === MAPPED ? 1 : (kind === GRAY ? 1 : 3) + Number(hasAlpha),
+      channels: kind === MAPPED ? 1 : (kind === GRAY ? 1 : 3) + Number(hasAlpha !== false),
       colorModel: kind === MAPPED ? 'indexed' : kind === GRAY ? 'gray' : 'rgb',
       hasAlpha,
     }

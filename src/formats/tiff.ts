@@ -17,6 +17,7 @@ const COLOR_MODELS: Record<number, ColorModel> = {
   9: 'lab',
   10: 'lab',
 }
+const THUMBNAIL_WIDTH = 1024
 const MAX_PAGES = 65_535
 const MAX_EXTRA_SAMPLES = 64
 
@@ -75,7 +76,11 @@ function mainImage(first: Directory): Directory {
 }
 
 /** Phase One and Leaf keep the sensor data outside any directory, and only a thumbnail in the first. */
-const isRawThumbnail = (first: Directory) => !isMainImage(first) && first.has(Tag.Make) && first.has(Tag.ExifIfd)
+const isRawThumbnail = (first: Directory) =>
+  !isMainImage(first) &&
+  first.has(Tag.Make) &&
+  first.has(Tag.ExifIfd) &&
+  (first.number(Tag.Width) ?? 0) <= THUMBNAIL_WIDTH
 
 function hasAlpha(image: Directory): boolean {
   const count = Math.min(image.count(Tag.ExtraSamples), MAX_EXTRA_SAMPLES)

@@ -30,6 +30,19 @@ describe('a job', () => {
     expect(world.logs).toMatchObject([{ job: 'object', bucket: 'b', key: 'a', outcome: 'ok' }])
   })
 
+  test("keeps a full batch within six connections, and within the free plan's 50 subrequests", async () => {
+    const world = createWorld(code)
+    for (let i = 0; i < 10; i++) {
+      world.put(`key${i}`, photo)
+      world.notify(`key${i}`)
+    }
+    await world.drain()
+    const { get, head, getTags, putTags, recordWrites } = world.calls
+    expect(recordWrites).toBe(10)
+    expect(get + head + getTags + putTags).toBeLessThanOrEqual(50)
+    expect(world.mostOpen).toBeLessThanOrEqual(6)
+  })
+
   test('backs off with jitter, ends in a failed record, and is mended by a re-index', async () => {
     const world = createWorld(code)
     world.faultRate = (call) => Number(call === 'get')

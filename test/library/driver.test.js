@@ -80,6 +80,14 @@ test('a stream is read only until the answer is known, then cancelled', async ()
   expect(onCancel).toHaveBeenCalledExactlyOnceWith(1000)
 })
 
+test('a header that drips in byte by byte is answered without waiting for more', async () => {
+  const header = fixture('baseline.jpg').subarray(0, fixture('baseline.jpg').indexOf('\xff\xda', 0, 'latin1') + 2)
+  const start = (stream) => {
+    for (const byte of header) stream.enqueue(Uint8Array.of(byte))
+  }
+  expect(await probe(new ReadableStream({ start }))).toMatchObject({ width: 96 })
+})
+
 test('a stream is cancelled after a failure too', async () => {
   const onCancel = vi.fn()
   expect(await outcomeOf(streamOf(zeros(100_000), 1000, onCancel))).toBe('unsupported_format')
@@ -127,5 +135,6 @@ test('the parser runs few times, however small the chunks', async () => {
   const parse = vi.fn(inspect)
   const source = { read: async () => ({ start: 0, body: streamOf(file, 8) }) }
   expect((await drive(source, parse, DEFAULT_LIMITS)).result.width).toBe(4)
-  expect(parse.mock.calls.length).toBeLessThan(80)
+  // There are 37,500 chunks.
+  expect(parse.mock.calls.length).toBeLessThan(600)
 })

@@ -44,6 +44,7 @@ test.each([
   ['a long comment that quotes a root', `<!-- <svg width="1" height="1"> ${'-x'.repeat(500_000)} -->${PLAIN}`],
   ['a huge attribute', root(`content="${'A'.repeat(1_000_000)}" width="120" height="80"`)],
   ['a prefixed root', `<s:svg xmlns:s="${NAMESPACE}" xmlns="urn:other" width="120" height="80"/>`],
+  ["HTML's looser attributes", '<svg data-v-1a2b width=120 height=80>'],
   ['no namespace', '<svg width="120" height="80">'],
   [
     'entities',

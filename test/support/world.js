@@ -20,6 +20,7 @@ export function createWorld(code, { seed = 1, config = {}, pageSize = 1000 } = {
     /** The chance that the queue delivers a message again although it was acknowledged. */
     repeatRate: 0,
     calls: {},
+    mostOpen: 0,
     logs: [],
     objects: new Map(),
     lastWritten: new Map(),
@@ -36,13 +37,16 @@ export function createWorld(code, { seed = 1, config = {}, pageSize = 1000 } = {
 
   /** Mostly quick, now and then seconds slow, which is what lets one job overtake another. */
   const latency = () => time.sleep(random() < 0.04 ? random() * 4000 : random() * 40)
+  let open = 0
   const remote =
     (name, effect) =>
     async (...args) => {
       world.calls[name] = (world.calls[name] ?? 0) + 1
       const rate = typeof world.faultRate === 'function' ? world.faultRate(name) : world.faultRate
       const fault = random() < rate && (random() < 0.5 ? 'before' : 'after')
+      world.mostOpen = Math.max(world.mostOpen, ++open)
       await latency()
+      open--
       if (fault === 'before') throw new Error(`${name} failed`)
       const result = effect(...args)
       await latency()

@@ -48,12 +48,12 @@ export class XmlScanner {
     for (this.skipSpace(); this.peek() !== '>' && this.peek() !== '/'; this.skipSpace()) {
       const name = this.name()
       this.skipSpace()
-      const hasValue = this.take('=')
+      if (!name) throw corrupt("An attribute of the SVG's root has no name")
+      // Markup saved out of a page may have attributes with no value, or no quotes, as HTML allows.
+      if (!this.take('=')) continue
       this.skipSpace()
-      if (!name || !hasValue || !isQuote(this.peek()))
-        throw corrupt("An attribute of the SVG's root has no quoted value")
-      const value = this.quoted()
-      if (isWanted(name)) found.set(name, this.text(value))
+      const value = isQuote(this.peek()) ? this.text(this.quoted()) : this.name()
+      if (isWanted(name)) found.set(name, value)
     }
     return found
   }

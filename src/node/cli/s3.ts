@@ -1,5 +1,6 @@
 import { S3Client } from '@aws-sdk/client-s3'
 import { hasCode, invalidInput, ProbeError } from '../../errors.ts'
+import { FORMATS } from '../../formats/registry.ts'
 import { DEFAULT_LIMITS, type ProbeOptions } from '../../options.ts'
 import { probe } from '../../probe.ts'
 import { s3Source } from '../../sources/s3.ts'
@@ -10,6 +11,8 @@ let shared: Promise<S3Client> | undefined
 
 /** The SDK reads the usual variables and profiles. */
 async function createClient(): Promise<S3Client> {
+  // The SDK warns Node 20 about its own future releases, which is nothing that our user can act on.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true'
   const { config } = new S3Client()
   const region = await config.region().catch(() => 'us-east-1')
   // Compatible stores seldom have a host name for each bucket.
@@ -32,6 +35,10 @@ export async function* s3Tasks(input: string, options: ProbeOptions): AsyncGener
   const client = await shared
   const probeKey = (key: string) => probe(s3Source(client, bucket, key), options)
 
+  // A name with an image's ending is taken for a key unseen, so that many of them can be read at once.
+  if (FORMATS.some(({ extensions }) => extensions.some((ending) => path.toLowerCase().endsWith(`.${ending}`)))) {
+    return yield { input, run: () => probeKey(path) }
+  }
   try {
     if (path && !path.endsWith('/')) {
       const info = await probeKey(path).catch((error: unknown) => {
