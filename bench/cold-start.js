@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib'
-import { buildSync } from 'esbuild'
 import { bundle } from '../scripts/local-service.ts'
 import { ROOT } from '../scripts/wrangler.ts'
+import { minify } from '../test/support/library-bundle.js'
 import { printTable, sum } from './report.js'
 
 // A file belongs to the first part that matches.
@@ -16,18 +16,7 @@ const PARTS = {
 
 const kib = (text) => ({ KiB: Buffer.byteLength(text) / 1024, 'gzipped KiB': gzipSync(text).length / 1024 })
 
-function minified(names) {
-  const stdin = { contents: `export ${names} from './src/index.ts'`, resolveDir: ROOT }
-  const { outputFiles, metafile } = buildSync({
-    stdin,
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    write: false,
-    metafile: true,
-  })
-  return { text: outputFiles[0].text, inputs: Object.entries(Object.values(metafile.outputs)[0].inputs) }
-}
+const minified = (names) => minify(`export ${names} from './src/index.ts'`, ROOT)
 
 export default function coldStart() {
   const library = minified('*')

@@ -4,7 +4,7 @@ import { STATUSES } from '../src/catalog/record.ts'
 import { INCLUDES } from '../src/options.ts'
 import { MAX_URL_LENGTH } from './remote.ts'
 
-export const MAX_BATCH = 100
+const MAX_BATCH = 100
 
 const includeList = z.array(z.enum(INCLUDES))
 

@@ -4,6 +4,7 @@ import { type Context, Hono } from 'hono'
 import { toProblem } from '../functions/problem.ts'
 import { keyInPath } from '../functions/request.ts'
 import type { Background, Env } from '../src/catalog/platform.ts'
+import { withBodyDrained } from './dev-drain.ts'
 import service from './index.ts'
 
 type Local = { Bindings: Env & { UPLOADS: R2Bucket; JOBS: Queue } }
@@ -41,7 +42,7 @@ app.get('/v1/buckets', async (c) => {
 app.all('*', forward)
 
 function forward(c: Context<Local>): Promise<Response> {
-  return service.fetch(c.req.raw, c.env, c.executionCtx)
+  return withBodyDrained(c.req.raw, (request) => service.fetch(request, c.env, c.executionCtx))
 }
 
 async function notify(c: Context<Local>, action: string, object: object): Promise<void> {

@@ -1,7 +1,7 @@
 import { invalidInput, ProbeError } from '../errors.ts'
 import { fromLatin1, utf8IfValid } from '../text.ts'
 
-export const isHttp = ({ protocol }: URL): boolean => protocol === 'http:' || protocol === 'https:'
+const isHttp = ({ protocol }: URL): boolean => protocol === 'http:' || protocol === 'https:'
 
 /** Tells a URL from a path. */
 export const isUrl = (text: string): boolean => /^\s*(https?:\/\/|data:)/i.test(text)

@@ -3,11 +3,11 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import { gzipSync } from 'node:zlib'
-import { buildSync } from 'esbuild'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { bundle, startService } from '../../scripts/local-service.ts'
 import { ROOT } from '../../scripts/wrangler.ts'
 import { fixture } from '../support/labelled.js'
+import { minify } from '../support/library-bundle.js'
 import { ranged } from '../support/origin.js'
 import { run } from '../support/run.js'
 import { eventually, useOrigin } from '../support/service.js'
@@ -81,18 +81,10 @@ describe.each([
   })
 
   test('the library alone stays under 35 KiB gzipped, and pulls in nothing but fflate', () => {
-    const stdin = { contents: "export * from 'imgprobe'", resolveDir: cwd }
-    const { outputFiles, metafile } = buildSync({
-      stdin,
-      bundle: true,
-      minify: true,
-      format: 'esm',
-      write: false,
-      metafile: true,
-    })
-    const packages = Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/([^/]+)/.exec(path)?.[1] ?? [])
+    const { text, inputs } = minify("export * from 'imgprobe'", cwd)
+    const packages = inputs.flatMap(([path]) => /.*node_modules\/([^/]+)/.exec(path)?.[1] ?? [])
     expect(new Set(packages)).toEqual(new Set(['imgprobe', 'fflate']))
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(35 * 1024)
+    expect(gzipSync(text).length).toBeLessThan(35 * 1024)
   })
 
   test('a one-line Worker probes a URL, indexes an upload and serves the page', async () => {

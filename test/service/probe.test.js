@@ -97,6 +97,11 @@ describe('POST /v1/probe', () => {
     upload.destroy()
   })
 
+  test('leaves the connection whole in a local run, though most of a photo goes unread', async () => {
+    for (let i = 0; i < 30; i++)
+      expect((await post(bytes(camera, zeros(i % 2 ? 200_000 : 2_000_000)))).status).toBe(200)
+  })
+
   test('stops at PROBE_MAX_BYTES', async () => {
     const strict = await serviceForTest({ vars: { PROBE_MAX_BYTES: '20000' } })
     const { body } = await strict.call('/v1/probe', { method: 'POST', body: jpeg(4, 3, segment(0xe9, zeros(30_000))) })

@@ -7,7 +7,7 @@ import { S3 } from '@aws-sdk/client-s3'
 
 const SCRIPT = join(import.meta.dirname, '../../scripts/s3-up.sh')
 
-export async function freePort() {
+async function freePort() {
   const server = createServer()
   await new Promise((listening) => server.listen(0, '127.0.0.1', listening))
   const { port } = server.address()

@@ -1,7 +1,7 @@
 import { ProbeError, probe, probeBytes } from '../../src/index.ts'
 
 export const EVERYTHING = ['exif', 'gps', 'iptc', 'xmp', 'icc', 'frames']
-export const UNLIMITED = { maxRequests: Infinity, maxBytes: Infinity, timeoutMs: Infinity }
+const UNLIMITED = { maxRequests: Infinity, maxBytes: Infinity, timeoutMs: Infinity }
 
 /** A source that never gives more than `most` bytes at once. */
 export const stingySource = (file, most, tellsSize = true) => ({

@@ -6,7 +6,7 @@ import { type Directory, openTiff } from './tiff-directory.ts'
 
 const EXIF = 'Exif\0'
 export const APP0 = 0xe0
-export const SOS = 0xda
+const SOS = 0xda
 const SOI = 0xd8
 const EOI = 0xd9
 
