@@ -1,7 +1,7 @@
 import { corrupt } from './errors.ts'
 import { detect } from './formats/detect.ts'
 import { type Format, FullHeader, type Header } from './formats/format.ts'
-import type { ImageInfo } from './info.ts'
+import type { ImageInfo, Size } from './info.ts'
 import { addMetadata } from './metadata/include.ts'
 import type { Include } from './options.ts'
 import { toInfo } from './to-info.ts'
@@ -22,10 +22,13 @@ export function inspect(view: View, include?: readonly Include[]): ImageInfo {
 export function readHeader(view: View, format: Format): Header {
   const parsed = format.parse(view)
   const header = parsed instanceof FullHeader ? parsed : Object.assign(new FullHeader(0, 0), parsed)
-  if (!isDimension(header.width) || !isDimension(header.height)) {
-    throw corrupt(`The ${format.id.toUpperCase()} header gives an impossible size, ${header.width}×${header.height}`)
-  }
+  checkSize(header)
   return header
+}
+
+export function checkSize({ width, height }: Size): void {
+  if (!isDimension(width) || !isDimension(height))
+    throw corrupt(`The header gives an impossible size, ${width}×${height}`)
 }
 
 const isDimension = (pixels: number) => Number.isInteger(pixels) && pixels >= 1 && pixels <= 0x7fffffff

@@ -54,13 +54,13 @@ export function iconDirectory(view: View): DirectoryEntry[] {
 function hasDirectory(view: View, type: number): boolean {
   const count = view.u16(4, true)
   if (view.u16(0) !== 0 || view.u16(2, true) !== type || count === 0 || count > MAX_ENTRIES) return false
-  return iconDirectory(view).every(
-    ({ bitsPerPixel, length, offset }) =>
-      (type === CURSOR || DEPTHS.includes(bitsPerPixel)) &&
-      length > 0 &&
-      offset >= 6 + 16 * count &&
-      offset + length < 2 ** 28,
-  )
+  const entries = iconDirectory(view)
+  if (!entries.every(({ length, offset }) => length > 0 && offset >= 6 + 16 * count && offset + length < 2 ** 28))
+    return false
+  if (type === CURSOR || entries.every(({ bitsPerPixel }) => DEPTHS.includes(bitsPerPixel))) return true
+  // Some writers leave rubbish in the depth, so the first image decides.
+  const first = view.u32(18, true)
+  return view.is(first, PNG_SIGNATURE) || isInfoHeader(view, first)
 }
 
 function parse(view: View): Header {

@@ -10,13 +10,14 @@ export const pcx = defineFormat({
   extensions: ['pcx', 'pcc'],
   firstBytes: '\n',
 
-  /** The signature is a line feed, so the fields must be legal and a line's length must fit the width. */
+  /** The signature is a line feed, so every field must be legal. Writers get a line's length wrong, but never 0. */
   matches(view) {
     const bits = view.u8(3)
     if (![0, 2, 3, 4, 5].includes(view.u8(1)) || view.u8(2) > 1 || ![1, 2, 4, 8].includes(bits)) return false
     const planes = view.u8(65)
-    const padding = view.u16(66, true) - Math.ceil((side(view, 4) * bits) / 8)
-    return planes >= 1 && planes <= 4 && padding >= -1 && padding <= 32 && side(view, 6) > 0 && view.reaches(HEADER)
+    return (
+      planes >= 1 && planes <= 4 && view.u16(66) > 0 && side(view, 4) > 0 && side(view, 6) > 0 && view.reaches(HEADER)
+    )
   },
 
   parse(view) {

@@ -11,7 +11,7 @@ import { bitmapHeader, isMaya } from '../formats/iff.ts'
 import { firstCodestream } from '../formats/jpeg2000.ts'
 import type { FormatId } from '../formats/registry.ts'
 import type { Size } from '../info.ts'
-import { readHeader } from '../inspect.ts'
+import { checkSize, readHeader } from '../inspect.ts'
 import type { View } from '../view.ts'
 import * as php from './constants.ts'
 
@@ -46,6 +46,7 @@ const tiff: Rule = [
   (view) => {
     const size = imageSize(openTiff(view))
     if (!size) throw corrupt('The first TIFF directory gives no width and height')
+    checkSize(size)
     return size
   },
 ]

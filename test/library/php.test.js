@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
 import * as php from '../../src/node/php.ts'
 import * as portable from '../../src/php/index.ts'
-import { bytes, exifSegment, ico, infoHeader, iptcDataset, jpeg, segment } from '../support/build.js'
+import { bytes, exifSegment, ico, infoHeader, iptcDataset, jpeg, rational, segment, tiff } from '../support/build.js'
 import { fixture } from '../support/labelled.js'
 import { FIXTURES } from '../support/labels.js'
 import { ranged } from '../support/origin.js'
@@ -49,6 +49,10 @@ test.each([
   const onWarning = vi.fn()
   expect(await php.getimagesize(filename, null, { onWarning })).toBe(false)
   expect(onWarning).toHaveBeenCalledExactlyOnceWith(expect.any(String), expect.objectContaining({ code }))
+})
+
+test("a TIFF's size is checked as any other is", () => {
+  expect(php.getimagesizefromstring(tiff({ 256: rational(1, 9), 257: 3 }))).toBe(false)
 })
 
 test('outside Node, a path is false', async () => {

@@ -146,6 +146,12 @@ test('deleting the newest version brings back the record of the one before', asy
   await service.indexed('undo.jpg', hasWidth(1), 'versioned')
 })
 
+test('a key that fetch cannot send is failed, never taken for the object that its URL collapses to', async () => {
+  await put('plain', 'dots.jpg', photo(1))
+  await put('plain', 'a/../dots.jpg', photo(2))
+  expect(await service.indexed('a/../dots.jpg', undefined, 'plain')).toMatchObject({ status: 'failed' })
+})
+
 describe('re-indexing', () => {
   test('finds what no event told of, and then has nothing to do', async () => {
     for (const key of KEYS) await put('silent', key, photo(3))

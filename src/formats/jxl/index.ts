@@ -65,10 +65,9 @@ function isCodestream(view: View): boolean {
   if (image.hasIcc) return isOrdinary && bits.u64() >= 32
   try {
     const frame = readFrameHeader(bits, image, image.preview)
-    // A huge image's table is not worth reading, but the file must be long enough to hold it.
-    if (frame.sections > 4096) return view.reaches(frame.sections)
-    const length = readFrameLength(bits, frame)
-    return length === undefined ? view.reaches(8 * frame.sections) : length <= 65_536 + MAX_PIXEL_BYTES * area(image)
+    // A huge or reordered table is not read, but the file must be long enough to hold it.
+    const length = frame.sections > 4096 ? undefined : readFrameLength(bits, frame)
+    return length === undefined ? view.reaches(frame.sections) : length <= 65_536 + MAX_PIXEL_BYTES * area(image)
   } catch (error) {
     // The start of a file is enough, as long as its size is one that pictures have.
     if (!hasCode(error, 'truncated')) throw error
