@@ -8,7 +8,7 @@ import { watchWorkerd } from './workerd-usage.js'
 
 const CONNECTIONS = 64
 const SECONDS = 30
-const ROUNDS = 3
+const ROUNDS = 6
 const DEADLINE_MS = 2000
 
 function serveOrigins(origin) {

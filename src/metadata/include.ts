@@ -1,5 +1,5 @@
-import { Tag } from '../formats/containers/tiff-directory.ts'
-import type { Format } from '../formats/format.ts'
+import { type Directory, Tag } from '../formats/containers/tiff-directory.ts'
+import type { Format, FrameCount } from '../formats/format.ts'
 import type { ImageInfo, Metadata } from '../info.ts'
 import type { Include } from '../options.ts'
 import type { View } from '../view.ts'
@@ -23,34 +23,27 @@ export function addMetadata(view: View, format: Format, include: readonly Includ
     })
     if (value) info[name] = value
   }
-  const child = (tag: number) => (format.exifChild ? format.exifChild(view, tag) : format.exif?.(view)?.child(tag))
+  // Finding it may mean inflating it, so that is done once.
+  let first: Directory | undefined
+  const exif = () => {
+    first ??= format.exif?.(view)
+    return first
+  }
+  const child = (tag: number) => (format.exifChild ? format.exifChild(view, tag) : exif()?.child(tag))
+  const photo = () => view.optional('exif', () => child(Tag.ExifIfd))
+  const xmp = () => format.xmp?.(view)
 
-  add(
-    'exif',
-    () => format.exif?.(view),
-    (first) =>
-      readExif(
-        view,
-        first,
-        view.optional('exif', () => child(Tag.ExifIfd)),
-      ),
-  )
+  add('exif', exif, (directory) => readExif(view, directory, photo()))
   add('gps', () => child(Tag.GpsIfd), readGps)
   add('icc', () => format.icc?.(view), readIcc)
   add('iptc', () => format.iptc?.(view), readIptc)
-  add(
-    'xmp',
-    () => format.xmp?.(view),
-    (packet) => readXmp(packet, include.includes('gps')),
-  )
-  if (include.includes('frames') && !info.frames) addFrames(view, format, info)
+  add('xmp', xmp, (packet) => readXmp(packet, include.includes('gps')))
+  if (include.includes('frames') && !info.frames) Object.assign(info, countFrames(view, format, info))
 }
 
-function addFrames(view: View, format: Format, info: ImageInfo): void {
-  if (format.frames)
-    Object.assign(
-      info,
-      view.optional('frames', () => format.frames?.(view)),
-    )
-  else if (info.animated === false || (info.animated === undefined && !view.warnings)) info.frames = 1
+function countFrames(view: View, format: Format, { animated }: ImageInfo): FrameCount | undefined {
+  if (format.frames) return view.optional('frames', () => format.frames?.(view))
+  // After a warning, the part that would have told of an animation may be what is missing.
+  const isStill = animated === false || (animated === undefined && !view.warnings)
+  return isStill ? { frames: 1 } : undefined
 }
