@@ -18,7 +18,7 @@ export default defineConfig({
       project('main', ['test/*.test.js', 'test/{library,catalog,service,cli}/*.test.js']),
       project('s3', ['test/s3/*.test.js']),
       project('browser', ['test/browser/*.test.js']),
-      project('package', ['test/package/*.test.js'], { globalSetup: [], hookTimeout: 600_000 }),
+      project('package', ['test/package/*.test.js'], { globalSetup: [], hookTimeout: 600_000, fileParallelism: false }),
     ],
   },
 })
