@@ -165,7 +165,7 @@ const BY_ENCODER = [
   [
     'sizes.ico',
     'ico',
-    'convert rgba.png -resize 24x16 PNG32:s.png; icotool -c -o $F s.png -r rgba.png',
+    'convert rgba.png -resize 24x16 PNG32:s.png; icotool -c -b 32 -o $F s.png -r rgba.png',
     {
       facts: {
         images: [

@@ -8,6 +8,7 @@ const EXTENSION = 0x21
 const IMAGE = 0x2c
 const TRAILER = 0x3b
 const GRAPHIC_CONTROL = 0xf9
+const MAX_STRAY_BYTES = 256
 
 // Only a second frame proves animation, and it lies past all of the first one's data. It is looked for within the
 // first window, or further where a looping extension makes it likely; otherwise `animated` is left unknown.
@@ -69,10 +70,11 @@ function readFirstFrame(view: View, header: Header): void {
   let at = firstBlock(view)
   let horizon = SEARCH
   let transparent = false
+  let strayBytes = 0
   for (; view.u8(at) !== IMAGE; at = afterBlock(view, at)) {
-    if (view.u8(at) === TRAILER) throw corrupt('The GIF has no image')
-    if (view.u8(at) !== EXTENSION) continue
-    if (view.u8(at + 1) === GRAPHIC_CONTROL) transparent = (view.u8(at + 3) & 1) === 1
+    if (view.u8(at) === TRAILER || strayBytes > MAX_STRAY_BYTES) throw corrupt('The GIF has no image')
+    if (view.u8(at) !== EXTENSION) strayBytes++
+    else if (view.u8(at + 1) === GRAPHIC_CONTROL) transparent = (view.u8(at + 3) & 1) === 1
     else if (isApplication(view, at, 'NETSCAPE2.0')) horizon = SEARCH_IF_LOOPING
     else if (isApplication(view, at, 'ICCRGBG1012')) header.hasIcc = true
   }

@@ -3,7 +3,7 @@ import { Block } from '../block.ts'
 import { corrupt } from '../errors.ts'
 import type { ColorModel, Dpi } from '../info.ts'
 import type { View } from '../view.ts'
-import { APP0, appSegments, jpegExif, Segments } from './containers/jpeg-segments.ts'
+import { APP0, appSegments, DHP, JPEG_LS, jpegExif, Segments } from './containers/jpeg-segments.ts'
 import { Resource, resourceIn } from './containers/photoshop-resources.ts'
 import { openTiff } from './containers/tiff-directory.ts'
 import { defineFormat, FullHeader, type Header, PER_CENTIMETRE, PER_INCH, toDpi } from './format.ts'
@@ -12,9 +12,7 @@ const ICC = 'ICC_PROFILE\0'
 const XMP = 'http://ns.adobe.com/xap/1.0/\0'
 const XMP_EXTENSION = 'http://ns.adobe.com/xmp/extension/\0'
 const XMP_PIECE_HEADER = 75
-const DHP = 0xde
 const DNL = 0xdc
-const JPEG_LS = 0xf7
 const COLOR_MODELS: (ColorModel | undefined)[] = [undefined, 'gray', undefined, 'rgb', 'cmyk']
 
 export const jpeg = defineFormat({
@@ -29,7 +27,7 @@ export const jpeg = defineFormat({
     const segment = new Segments(view)
     for (;;) {
       if (!segment.next()) throw corrupt('The JPEG has a scan before any frame header')
-      if (isFrameHeader(segment.marker)) break
+      if (segment.isFrameHeader()) break
       readApplication(view, segment, header)
     }
     readFrame(view, segment, header)
@@ -64,10 +62,6 @@ export const jpeg = defineFormat({
     return pieces.length > 0 ? new Block(view, pieces) : undefined
   },
 })
-
-/** Table B.1's SOF0 to SOF15, less DHT, JPG and DAC. A hierarchical file's full size is in DHP, which comes first. */
-const isFrameHeader = (marker: number) =>
-  (marker <= 0xcf && marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc) || marker === DHP || marker === JPEG_LS
 
 function readFrame(view: View, { marker, start, end }: Segments, header: Header): void {
   const bitDepth = view.u8(start)

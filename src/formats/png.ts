@@ -73,7 +73,7 @@ function readChunksBeforeImage(view: View, header: Header): void {
   for (let at = 8; ; ) {
     const start = at + 8
     const end = start + view.u32(at)
-    const type = view.u32(at + 4)
+    const type = chunkType(view, at)
     if (type === Chunk.IDAT || type === Chunk.IEND) break
     if (type === Chunk.tRNS) {
       header.hasAlpha = true
@@ -95,11 +95,18 @@ function readChunksBeforeImage(view: View, header: Header): void {
   header.animated ??= false
 }
 
+/** §5.3: four letters, all of which have bit 6 set. Padding must not be walked as a run of empty chunks. */
+function chunkType(view: View, at: number): number {
+  const type = view.u32(at + 4)
+  if ((type & 0x40404040) !== 0x40404040) throw corrupt('A PNG chunk has no valid type')
+  return type
+}
+
 /** Text and EXIF may follow the image data, so a search goes to the file's end unless told otherwise. */
 function findChunk(view: View, read: (type: number, chunk: Range) => Block | undefined, last = 'IEND') {
   for (let at = 8; view.reaches(at + 8) && !view.is(at + 4, last); ) {
     const chunk = { start: at + 8, end: at + 8 + view.u32(at) }
-    const found = read(view.u32(at + 4), chunk)
+    const found = read(chunkType(view, at), chunk)
     if (found) return found
     at = chunk.end + 4
   }

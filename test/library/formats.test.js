@@ -145,6 +145,15 @@ test.each([
   expect(probeBytes(file)).toMatchObject({ width: 40, height: 27 })
 })
 
+test.each([
+  ['JPEG', bytes('\xff\xd8', build.frame(40, 27))],
+  ['PNG', bytes('\x89PNG\r\n\x1a\n', build.ihdr(40, 27))],
+  ['GIF', gif(40, 27).subarray(0, -1)],
+])('a %s that turns to zeros after its size, as a failed download does, takes one request', async (_, start) => {
+  const info = await ranged(bytes(start, zeros(5_000_000)))
+  expect(info).toMatchObject({ width: 40, height: 27, io: { requests: 1 }, warnings: [expect.any(String)] })
+})
+
 describe('what is no image', () => {
   test('an empty file and a single byte get typed errors', () => {
     expect(outcomeInMemory(zeros(0))).toBe('empty')

@@ -6,12 +6,16 @@ import { type Directory, openTiff } from './tiff-directory.ts'
 
 const EXIF = 'Exif\0'
 export const APP0 = 0xe0
+export const DHP = 0xde
+export const JPEG_LS = 0xf7
 const SOS = 0xda
 const SOI = 0xd8
 const EOI = 0xd9
 
 // Decoders skip stray bytes without limit. A bound keeps a file that is no JPEG from being read to its end.
 const MAX_STRAY_BYTES = 1024 * 1024
+// Once the size is known, a long search is not worth another request.
+const MAX_STRAY_BYTES_AFTER_FRAME = 4096
 
 /** A cursor over the segments. `start` and `end` are those of the current one's content. */
 export class Segments implements Range {
@@ -19,7 +23,7 @@ export class Segments implements Range {
   start: number
   end: number
   private readonly view: View
-  private strayBytes = 0
+  private strayBytesLeft = MAX_STRAY_BYTES
 
   constructor(view: View, fileStart = 0) {
     this.view = view
@@ -35,13 +39,20 @@ export class Segments implements Range {
         this.marker = marker
         this.start = at + 4
         if (marker === SOS) return false
+        if (this.isFrameHeader()) this.strayBytesLeft = Math.min(this.strayBytesLeft, MAX_STRAY_BYTES_AFTER_FRAME)
         this.end = at + 2 + Math.max(2, view.u16(at + 2))
         return true
       }
       // §B.5: a stream of tables may end, and the image follow it.
       if (marker === EOI && !view.is(at + 2, '\xff\xd8')) throw corrupt('The JPEG ends before any image data')
-      if (++this.strayBytes > MAX_STRAY_BYTES) throw corrupt('The JPEG has over 1 MiB of bytes that are in no segment')
+      if (--this.strayBytesLeft < 0) throw corrupt('The JPEG has a long run of bytes that are in no segment')
     }
+  }
+
+  /** Table B.1's SOF0 to SOF15, less DHT, JPG and DAC. A hierarchical file's full size is in DHP, which comes first. */
+  isFrameHeader(): boolean {
+    const { marker } = this
+    return marker <= 0xcf ? marker !== 0xc4 && marker !== 0xc8 && marker !== 0xcc : marker === DHP || marker === JPEG_LS
   }
 
   /** Whether this is an application segment of a number, whose content starts with a name. */
