@@ -33,7 +33,7 @@ test('a grid may have hundreds of tiles', () => {
   expect(probeBytes(file)).toMatchObject({ width: 10_240, height: 7680, bitDepth: 10 })
 })
 
-// The expected values are libavif's table from irot and imir to EXIF.
+// The expected values are the EXIF orientations that Chromium's drawings of such AVIFs show.
 test.each([
   [[], 1],
   [[irot(1)], 8],
