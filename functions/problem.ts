@@ -1,7 +1,7 @@
 // RFC 9457 problem documents.
 import { ConfigError } from '../src/catalog/config-error.ts'
 import { log } from '../src/catalog/log.ts'
-import { type ErrorCode, messageOf, ProbeError } from '../src/errors.ts'
+import { type ErrorCode, messageOf, ProbeError, withoutQueries } from '../src/errors.ts'
 
 const PROBE_STATUSES: Record<ErrorCode, Status> = {
   invalid_input: 400,
@@ -83,8 +83,7 @@ export function problemOf(error: unknown): Problem {
     return { ...problem(PROBE_STATUSES[error.code], error.code), upstreamStatus: error.upstreamStatus }
   if (error instanceof Refusal) return problem(error.status, error.code)
   if (error instanceof ConfigError) return problem(503, 'not_configured')
-  // The message may quote a URL, whose query can hold a signature.
-  log('error', { outcome: 'internal', error: String((error as Error)?.stack ?? error).replace(/\?\S+/g, '') })
+  log('error', { outcome: 'internal', error: withoutQueries(String((error as Error)?.stack ?? error)) })
   return problem(500, 'internal', "Something went wrong on our side; the Worker's log has the cause")
 }
 

@@ -42,4 +42,11 @@ export const sourceChanged = (): ProbeError =>
 export const hasCode = (error: unknown, ...codes: ErrorCode[]): error is ProbeError =>
   error instanceof ProbeError && codes.includes(error.code)
 
+/** Whether the fault lies in the file's bytes, so that reading them again would not mend it. */
+export const isContentError = (error: unknown): error is ProbeError =>
+  hasCode(error, 'empty', 'unsupported_format', 'truncated', 'corrupt', 'limit_exceeded')
+
+/** Runtimes may quote a URL in a message, and its query can hold a signature. */
+export const withoutQueries = (message: string): string => message.replace(/\?\S+/g, '')
+
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))

@@ -1,4 +1,4 @@
-import { corrupt, endsEarly, hasCode, type ProbeError } from './errors.ts'
+import { corrupt, endsEarly, isContentError, type ProbeError } from './errors.ts'
 
 /**
  * Thrown at bytes that are not loaded yet; the driver loads them and runs the parser again.
@@ -160,7 +160,7 @@ export class View {
     try {
       return read()
     } catch (error) {
-      if (!hasCode(error, 'truncated', 'corrupt', 'limit_exceeded', 'unsupported_format')) throw error
+      if (!isContentError(error)) throw error
       this.warn(`${part}: ${error.message}`)
       return undefined
     }

@@ -1,6 +1,6 @@
 // Events are hints; the bucket is the truth. Whatever happened to a key, its job makes the sinks match the object now.
 import { check } from '../check.ts'
-import { hasCode, messageOf, ProbeError, sourceChanged } from '../errors.ts'
+import { hasCode, isContentError, messageOf, ProbeError, sourceChanged } from '../errors.ts'
 import { PARSER_REVISION } from '../inspect.ts'
 import { probe } from '../probe.ts'
 import type { ObjectState } from '../sources/object.ts'
@@ -87,7 +87,7 @@ class Job {
       outcome = { image, ...(violations && { violations }) }
     } catch (error) {
       if (hasCode(error, 'not_found')) return null
-      if (!hasCode(error, 'empty', 'unsupported_format', 'truncated', 'corrupt', 'limit_exceeded')) throw error
+      if (!isContentError(error)) throw error
       outcome = { status: 'skipped', error: describe(error) }
     }
     const state = source.state as ObjectState

@@ -71,7 +71,8 @@ export class Loader {
   private async advanceTo(hole: Hole, at: number): Promise<void> {
     const { transfer } = this
     if (transfer && transfer.at <= at && at < transfer.end) {
-      if (this.io.bytesRead + at - transfer.at >= this.limits.maxBytes) throw this.tooManyBytes()
+      // A byte that lies beyond the budget is refused before the way there is read.
+      this.bytesLeft(at - transfer.at)
       return this.pull(transfer, at)
     }
     if (transfer?.isNearlyDone) return this.pull(transfer, transfer.at)
@@ -85,8 +86,7 @@ export class Loader {
     if (io.requests >= limits.maxRequests) {
       throw new ProbeError('limit_exceeded', `Reading the header takes more than maxRequests (${limits.maxRequests})`)
     }
-    const budget = limits.maxBytes - io.bytesRead
-    if (budget <= 0) throw this.tooManyBytes()
+    const budget = this.bytesLeft()
     const window = windowFor(hole, file, this.windows++, this.source.name)
     const start = window.end - window.start > budget ? hole.start : window.start
     const end = Math.min(window.end, start + budget)
@@ -123,8 +123,7 @@ export class Loader {
   private async pull(transfer: Transfer, wanted: number): Promise<void> {
     const { file, deadline } = this
     deadline.check()
-    const budget = this.limits.maxBytes - this.io.bytesRead
-    if (budget <= 0) throw this.tooManyBytes()
+    const budget = this.bytesLeft()
     const chunk = (await deadline.wait(transfer.next()))?.subarray(0, budget)
     if (!chunk) return this.ended(transfer)
 
@@ -150,7 +149,11 @@ export class Loader {
     range[1] += bytes
   }
 
-  private tooManyBytes(): ProbeError {
-    return new ProbeError('limit_exceeded', `Reading the header takes more than maxBytes (${this.limits.maxBytes})`)
+  /** What may still be read after `skipped` more bytes. It throws if that is nothing. */
+  private bytesLeft(skipped = 0): number {
+    const { maxBytes } = this.limits
+    const left = maxBytes - this.io.bytesRead - skipped
+    if (left <= 0) throw new ProbeError('limit_exceeded', `Reading the header takes more than maxBytes (${maxBytes})`)
+    return left
   }
 }

@@ -1,4 +1,4 @@
-import { invalidInput, messageOf, ProbeError } from '../errors.ts'
+import { invalidInput, messageOf, ProbeError, withoutQueries } from '../errors.ts'
 import type { ProbeOptions } from '../options.ts'
 import { discard } from './source.ts'
 import { resolveLocation, takeCredentials } from './url.ts'
@@ -74,8 +74,8 @@ export class Follower {
       return await fetch(url.href, { headers, signal, redirect, cache: 'no-store' })
     } catch (cause) {
       if (cause instanceof ProbeError) throw cause
-      // Node keeps the reason in `cause`. Runtimes may quote the URL, whose query can hold a signature.
-      const reason = messageOf((cause instanceof Error && cause.cause) || cause).replace(/\?\S+/g, '')
+      // Node keeps the reason in `cause`.
+      const reason = withoutQueries(messageOf((cause instanceof Error && cause.cause) || cause))
       throw new ProbeError('network', `Could not reach ${url.host}: ${reason || 'the connection failed'}`, { cause })
     }
   }
