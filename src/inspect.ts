@@ -1,7 +1,7 @@
 import { corrupt } from './errors.ts'
 import { detect } from './formats/detect.ts'
 import { type Format, FullHeader, type Header } from './formats/format.ts'
-import type { ImageInfo, Size } from './info.ts'
+import type { ImageInfo } from './info.ts'
 import { addMetadata } from './metadata/include.ts'
 import type { Include } from './options.ts'
 import { toInfo } from './to-info.ts'
@@ -19,16 +19,14 @@ export function inspect(view: View, include?: readonly Include[]): ImageInfo {
   return info
 }
 
-export function readHeader(view: View, format: Format): Header {
+export function readHeader(view: View, format: Pick<Format, 'parse'>): Header {
   const parsed = format.parse(view)
   const header = parsed instanceof FullHeader ? parsed : Object.assign(new FullHeader(0, 0), parsed)
-  checkSize(header)
-  return header
-}
-
-export function checkSize({ width, height }: Size): void {
-  if (!isDimension(width) || !isDimension(height))
+  const { width, height } = header
+  if (!isDimension(width) || !isDimension(height)) {
     throw corrupt(`The header gives an impossible size, ${width}×${height}`)
+  }
+  return header
 }
 
 const isDimension = (pixels: number) => Number.isInteger(pixels) && pixels >= 1 && pixels <= 0x7fffffff

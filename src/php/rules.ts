@@ -11,7 +11,7 @@ import { bitmapHeader, isMaya } from '../formats/iff.ts'
 import { firstCodestream } from '../formats/jpeg2000.ts'
 import type { FormatId } from '../formats/registry.ts'
 import type { Size } from '../info.ts'
-import { checkSize, readHeader } from '../inspect.ts'
+import { readHeader } from '../inspect.ts'
 import type { View } from '../view.ts'
 import * as php from './constants.ts'
 
@@ -40,15 +40,22 @@ const sizeOnly = sizeWith(() => ({}))
 const sizeAndBits = sizeWith((_, { bitDepth }) => ({ bits: bitDepth }))
 const everything: Measure = (view, format) => pixels(readHeader(view, format))
 
+/** Where PHP reads another part of the file than we do. */
+const everythingIn =
+  (parse: Format['parse']): Measure =>
+  (view) =>
+    pixels(readHeader(view, { parse }))
+
 /** PHP reads the first directory, even where that is a raw file's thumbnail. */
+function firstDirectory(view: View): Size {
+  const size = imageSize(openTiff(view))
+  if (!size) throw corrupt('The first TIFF directory gives no width and height')
+  return size
+}
+
 const tiff: Rule = [
   (view) => (view.is(0, 'II') ? php.IMAGETYPE_TIFF_II : php.IMAGETYPE_TIFF_MM),
-  (view) => {
-    const size = imageSize(openTiff(view))
-    if (!size) throw corrupt('The first TIFF directory gives no width and height')
-    checkSize(size)
-    return size
-  },
+  everythingIn(firstDirectory),
 ]
 
 /** The last of the entries of greatest depth, as the directory gives it. */
@@ -74,7 +81,7 @@ const RULES: Partial<Record<FormatId, Rule>> = {
   nef: tiff,
   arw: tiff,
   jpc: [php.IMAGETYPE_JPC, everything],
-  jp2: [php.IMAGETYPE_JP2, (view, format) => pixels(readHeader(view, { ...format, parse: firstCodestream }))],
+  jp2: [php.IMAGETYPE_JP2, everythingIn(firstCodestream)],
   iff: [php.IMAGETYPE_IFF, sizeWith((view) => ({ bits: isMaya(view) ? 0 : view.u8(bitmapHeader(view) + 8) }))],
   wbmp: [php.IMAGETYPE_WBMP, sizeOnly],
   xbm: [php.IMAGETYPE_XBM, sizeOnly],
