@@ -44,7 +44,7 @@ export async function comparePages(bucket: Bucket, step: ReindexStep): Promise<C
     itemsWithin(recordPage, recordsAt ?? {}, until).filter(({ key }) => !listed.has(key))
 
   // Past the end of either page, nothing is known about that side yet.
-  const pagesEnd = earliest(await withItsRecord(bucket, knownUntil(objectPage)), knownUntil(recordPage))
+  const pagesEnd = earliest(withItsRecord(bucket, indexKeys, knownUntil(objectPage)), knownUntil(recordPage))
   const until = orphansUntil(pagesEnd)[MAX_ORPHANS - 1]?.key ?? pagesEnd
 
   const objects = itemsWithin(objectPage, objectsAt ?? {}, until)
@@ -61,8 +61,12 @@ export async function comparePages(bucket: Bucket, step: ReindexStep): Promise<C
 const knownUntil = ({ items, cursor }: Page<Keyed>) => (cursor === undefined ? undefined : lastKey(items))
 
 /** A shortened key may sort just after its object, and must be dealt with in the same step. */
-async function withItsRecord({ records }: Bucket, key: string | undefined): Promise<string | undefined> {
-  return key && records.normalize(key) === key ? lastKey([{ key }, { key: await records.indexKey(key) }]) : key
+function withItsRecord(
+  { records }: Bucket,
+  indexKeys: Map<string, string>,
+  key: string | undefined,
+): string | undefined {
+  return key && records.normalize(key) === key ? lastKey([{ key }, { key: indexKeys.get(key) as string }]) : key
 }
 
 const earliest = (...keys: (string | undefined)[]) => keys.filter((key) => key !== undefined).sort(compareKeys)[0]

@@ -134,8 +134,7 @@ function rawProfile(view: View, type: number, chunk: Range, ...names: string[]):
     if (!heading) throw corrupt('A raw profile has no heading')
     const block = Block.of(fromHex(lines.subarray(heading[0].length)))
     // ImageMagick also files JPEG's XMP segment under APP1.
-    if (!block.view.is(0, 'http:')) return block
-    return undefined
+    return block.view.is(0, 'http:') ? undefined : block
   }
   return undefined
 }

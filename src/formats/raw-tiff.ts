@@ -50,7 +50,7 @@ export const cr2 = defineFormat({
   mime: 'image/x-canon-cr2',
   extensions: ['cr2'],
   matches: (view) => isTiff(view) && view.is(8, 'CR\x02\0'),
-  parse: (view) => photo(openTiff(view), exifSize(openTiff(view))),
+  parse: sizedBy(exifSize),
   ...tiffBased,
 })
 
@@ -59,7 +59,7 @@ export const nef = defineFormat({
   mime: 'image/x-nikon-nef',
   extensions: ['nef', 'nrw'],
   matches: (view) => isRawBy(view, 'NIKON'),
-  parse: (view) => photo(openTiff(view), croppedSize(findSensorImage(openTiff(view)))),
+  parse: sizedBy((first) => croppedSize(findSensorImage(first))),
   ...tiffBased,
 })
 
@@ -68,12 +68,11 @@ export const arw = defineFormat({
   mime: 'image/x-sony-arw',
   extensions: ['arw', 'sr2', 'arq'],
   matches: (view) => isRawBy(view, 'SONY'),
-  parse(view) {
-    const first = openTiff(view)
+  parse: sizedBy((first) => {
     const sensor = findSensorImage(first)
     // The sensor data has margins. Older models give the size without them only in EXIF.
-    return photo(first, (sensor?.has(DEFAULT_CROP_SIZE) ? undefined : exifSize(first)) ?? croppedSize(sensor))
-  },
+    return (sensor?.has(DEFAULT_CROP_SIZE) ? undefined : exifSize(first)) ?? croppedSize(sensor)
+  }),
   ...tiffBased,
 })
 
@@ -82,7 +81,7 @@ export const orf = defineFormat({
   mime: 'image/x-olympus-orf',
   extensions: ['orf', 'ori'],
   matches: (view) => ['IIRO\x08\0', 'IIRS\x08\0', 'MMOR\0\0'].some((signature) => view.is(0, signature)),
-  parse: (view) => photo(openTiff(view), imageSize(openTiff(view))),
+  parse: sizedBy(imageSize),
   ...tiffBased,
 })
 
@@ -91,11 +90,8 @@ export const rw2 = defineFormat({
   mime: 'image/x-panasonic-rw2',
   extensions: ['rw2', 'rwl', 'raw'],
   matches: (view) => view.is(0, 'IIU\0'),
-  parse(view) {
-    const first = openTiff(view)
-    // The crop for the chosen aspect ratio, or else the sensor's borders.
-    return photo(first, between(first, 0x2f) ?? between(first, 0x04))
-  },
+  // The crop for the chosen aspect ratio, or else the sensor's borders.
+  parse: sizedBy((first) => between(first, 0x2f) ?? between(first, 0x04)),
   ...tiffBased,
   // The embedded JPEG has the fuller EXIF.
   exif(view) {
@@ -111,12 +107,21 @@ function isRawBy(view: View, make: string): boolean {
   return first.has(Tag.SubIfds) && !!first.text(Tag.Make)?.toUpperCase().startsWith(make) && !!findSensorImage(first)
 }
 
+function sizedBy(sizeOf: (first: Directory) => Size | undefined): (view: View) => Header {
+  return (view) => {
+    const first = openTiff(view)
+    return photo(first, sizeOf(first))
+  }
+}
+
 function photo(first: Directory, size: Size | undefined): Header {
   if (!size) throw corrupt("The raw file does not give the photo's size")
   return { ...size, orientation: first.orientation() }
 }
 
-const exifSize = (first: Directory) => sizeIn(first.child(Tag.ExifIfd), Tag.PixelXDimension, Tag.PixelYDimension)
+function exifSize(first: Directory): Size | undefined {
+  return sizeIn(first.child(Tag.ExifIfd), Tag.PixelXDimension, Tag.PixelYDimension)
+}
 
 /** DNG chapter 4: the default crop removes the margins, and the default scale makes the pixels square. */
 function croppedSize(image: Directory | undefined): Size | undefined {
